@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace lqp::io {
+
+/// Dense: `values` by column. Sparse: compressed columns, where column j holds the positions from
+/// starts[j] up to starts[j + 1] of `indices` and `values`, with row indices sorted and unique.
+struct Matrix {
+  std::ptrdiff_t rows = 0;
+  std::ptrdiff_t columns = 0;
+  bool sparse = false;
+  std::vector<double> values;
+  std::vector<int> starts;
+  std::vector<int> indices;
+};
+
+/// F(x) = matrix * x + vector. The bounds are empty when the file has none.
+struct ProblemData {
+  Matrix matrix;
+  std::vector<double> vector;
+  std::vector<double> lower;
+  std::vector<double> upper;
+};
+
+}  // namespace lqp::io
