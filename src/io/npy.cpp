@@ -1,0 +1,212 @@
+#include "io/npy.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <charconv>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <limits>
+#include <string>
+#include <system_error>
+#include <utility>
+
+#include "io/error.hpp"
+#include "io/layout.hpp"
+#include "io/memory.hpp"
+
+namespace lqp::io {
+namespace {
+
+struct NpyHeader {
+  std::string_view dtype;
+  bool fortran_order = false;
+  std::ptrdiff_t rows = 1;
+  std::ptrdiff_t columns = 1;
+  std::string_view data;
+};
+
+// The text after "'key':" in the header's dictionary.
+std::string_view npy_field(Source header, std::string_view key) {
+  const std::size_t colon = header.bytes.find(':', header.bytes.find(key));
+  const std::string_view value =
+      colon == std::string_view::npos ? std::string_view() : trim(header.bytes.substr(colon + 1));
+  if (value.empty()) throw FileError(header.name, "the .npy header lacks " + quote(key));
+  return value;
+}
+
+void read_npy_shape(Source dictionary, NpyHeader& header) {
+  const std::string_view field = npy_field(dictionary, "shape");
+  const std::size_t close = field.find(')');
+  if (field.front() != '(' || close == std::string_view::npos) {
+    throw FileError(dictionary.name, "the .npy shape " + quote(field) + " is no tuple");
+  }
+  const std::string shape = "the .npy shape " + quote(field.substr(0, close + 1));
+  std::string_view rest = trim(field.substr(1, close - 1));
+  for (int axis = 0; !rest.empty(); ++axis) {
+    if (axis == 2) throw FileError(dictionary.name, shape + " has more than two dimensions");
+    const std::size_t comma = std::min(rest.find(','), rest.size());
+    std::string_view token = trim(rest.substr(0, comma));
+    rest = trim(rest.substr(std::min(comma + 1, rest.size())));
+    if (token.ends_with('L')) token.remove_suffix(1);  // Python 2's long
+    int extent = 0;
+    const auto [stop, error] = std::from_chars(token.data(), token.data() + token.size(), extent);
+    if (error != std::errc{} || stop != token.data() + token.size() || extent < 0) {
+      throw FileError(dictionary.name, shape + " is invalid or too large");
+    }
+    (axis == 0 ? header.rows : header.columns) = extent;
+  }
+}
+
+NpyHeader read_npy_header(Source source) {
+  if (!is_npy(source.bytes))
+    throw FileError(source.name, "this does not start as a .npy file does");
+  std::string_view rest = source.bytes.substr(npy_magic.size());
+  const auto take = [&](std::size_t count) {
+    if (rest.size() < count) throw FileError(source.name, "the file ends inside the .npy header");
+    const std::string_view taken = rest.substr(0, count);
+    rest.remove_prefix(count);
+    return taken;
+  };
+  const int version = static_cast<unsigned char>(take(2).front());
+  if (version < 1 || version > 3) {
+    throw FileError(source.name, "unknown .npy version " + std::to_string(version));
+  }
+  std::size_t length = 0;
+  std::size_t weight = 1;
+  for (const char byte : take(version == 1 ? 2 : 4)) {
+    length += weight * static_cast<unsigned char>(byte);
+    weight *= 256;
+  }
+  const Source dictionary{source.name, take(length)};
+
+  NpyHeader header;
+  header.data = rest;
+  const std::string_view dtype = npy_field(dictionary, "descr");
+  if (dtype.front() != '\'' && dtype.front() != '"') {
+    throw FileError(source.name, "a structured array; save a plain array of real numbers");
+  }
+  header.dtype = dtype.substr(1, dtype.find(dtype.front(), 1) - 1);
+  const std::string_view order = npy_field(dictionary, "fortran_order");
+  header.fortran_order = order.starts_with("True");
+  if (!header.fortran_order && !order.starts_with("False")) {
+    throw FileError(source.name, "the .npy header's fortran_order is neither True nor False");
+  }
+  read_npy_shape(dictionary, header);
+  return header;
+}
+
+struct Half {
+  std::uint16_t bits;
+
+  explicit operator double() const {
+    const int exponent = bits / 1024 % 32;
+    const int fraction = bits % 1024;
+    if (exponent == 31 && fraction != 0) return std::numeric_limits<double>::quiet_NaN();
+    double size = std::numeric_limits<double>::infinity();
+    if (exponent == 0) size = std::ldexp(fraction, -24);
+    if (exponent > 0 && exponent < 31) size = std::ldexp(1024 + fraction, exponent - 25);
+    return bits >= 0x8000 ? -size : size;
+  }
+};
+
+struct Boolean {
+  std::uint8_t byte;
+
+  explicit operator double() const { return byte != 0 ? 1 : 0; }
+};
+
+// Each element is read before its value is written, so `values` may start at or before `data`.
+template <class Element>
+void convert_elements(const char* data, bool swap, std::size_t count, double* values) {
+  for (std::size_t k = 0; k < count; ++k) {
+    std::array<char, sizeof(Element)> bytes{};
+    std::memcpy(bytes.data(), data + k * sizeof(Element), sizeof(Element));
+    if (swap) std::reverse(bytes.begin(), bytes.end());
+    Element element{};
+    std::memcpy(&element, bytes.data(), sizeof(Element));
+    values[k] = static_cast<double>(element);
+    if constexpr (sizeof(Element) > sizeof(double)) {
+      // Overflow must not pass for an infinite bound.
+      if (std::isinf(values[k]) && !std::isinf(element)) {
+        values[k] = std::numeric_limits<double>::quiet_NaN();
+      }
+    }
+  }
+}
+
+struct ElementType {
+  char kind;
+  std::size_t size;
+  void (*convert)(const char*, bool, std::size_t, double*);
+};
+
+template <class Element>
+constexpr ElementType element_type(char kind) {
+  return {kind, sizeof(Element), convert_elements<Element>};
+}
+
+ElementType find_element_type(std::string_view name, std::string_view dtype) {
+  constexpr std::array types = {element_type<double>('f'),        element_type<float>('f'),
+                                element_type<Half>('f'),          element_type<long double>('f'),
+                                element_type<std::int8_t>('i'),   element_type<std::int16_t>('i'),
+                                element_type<std::int32_t>('i'),  element_type<std::int64_t>('i'),
+                                element_type<std::uint8_t>('u'),  element_type<std::uint16_t>('u'),
+                                element_type<std::uint32_t>('u'), element_type<std::uint64_t>('u'),
+                                element_type<Boolean>('b')};
+  const std::string_view code = dtype.substr(dtype.find_first_of("<>|=") == 0 ? 1 : 0);
+  for (const ElementType& type : types) {
+    if (code == type.kind + std::to_string(type.size)) return type;
+  }
+  throw FileError(name, "the dtype " + quote(dtype) +
+                            (code.starts_with('c') ? " is complex" : " is unsupported") +
+                            "; save the array as float64");
+}
+
+void check_npy_values(std::string_view name, const Matrix& matrix, Infinite infinite) {
+  const auto bad = std::ranges::find_if(matrix.values, [&](double value) {
+    return infinite == Infinite::allowed ? std::isnan(value) : !std::isfinite(value);
+  });
+  if (bad == matrix.values.end()) return;
+  const std::ptrdiff_t at = bad - matrix.values.begin();
+  throw FileError(name, "the entry at row " + std::to_string(at % matrix.rows + 1) + ", column " +
+                            std::to_string(at / matrix.rows + 1) +
+                            (std::isnan(*bad) ? " is NaN or beyond the range of a double"
+                                              : " is infinite, which only a bound may be"));
+}
+
+}  // namespace
+
+Matrix parse_npy(Source source, Infinite infinite, std::vector<double> storage) {
+  const NpyHeader header = read_npy_header(source);
+  const ElementType type = find_element_type(source.name, header.dtype);
+  const auto count = static_cast<std::size_t>(header.rows * header.columns);
+  if (header.data.size() / type.size != count || header.data.size() % type.size != 0) {
+    throw FileError(
+        source.name,
+        std::string(header.data.size() / type.size < count ? "too little" : "too much") +
+            " data: " + std::to_string(header.data.size()) + " bytes for a " +
+            shape_text(header.rows, header.columns) + " array of " + quote(header.dtype));
+  }
+
+  std::vector<double> values;
+  if (type.size == sizeof(double) &&
+      static_cast<const void*>(storage.data()) == source.bytes.data()) {
+    values = std::move(storage);
+  } else {
+    require_memory(source.name, static_cast<double>(sizeof(double) * count + source.bytes.size()));
+    values.resize(count);
+  }
+  const bool swap = header.dtype.starts_with(std::endian::native == std::endian::big ? '<' : '>');
+  type.convert(header.data.data(), swap, count, values.data());
+  values.resize(count);
+
+  Matrix matrix = header.fortran_order
+                      ? dense_from_columns(header.rows, header.columns, std::move(values))
+                      : dense_from_rows(header.rows, header.columns, std::move(values));
+  check_npy_values(source.name, matrix, infinite);
+  return matrix;
+}
+
+}  // namespace lqp::io

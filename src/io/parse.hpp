@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "io/input.hpp"
+#include "io/matrix.hpp"
+#include "io/read.hpp"
+
+// The readers of read.hpp, for input that is already loaded: tests and fuzzers start here.
+namespace lqp::io {
+
+Matrix parse_matrix(Input input);
+std::vector<double> parse_vector(Input input, Infinite infinite = Infinite::refused);
+ProblemData parse_problem(const Input& input);
+
+}  // namespace lqp::io

@@ -1,0 +1,345 @@
+#include "io/table.hpp"
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "io/cells.hpp"
+#include "io/error.hpp"
+#include "io/layout.hpp"
+#include "io/memory.hpp"
+#include "io/number.hpp"
+
+namespace lqp::io {
+namespace {
+
+using CellSpan = std::span<const Cell>;
+
+bool is_empty_cell(const Cell& cell) { return cell.text.empty(); }
+bool is_name_cell(const Cell& cell) { return is_name(cell.text); }
+
+std::optional<double> parse_with_decimal_comma(std::string_view text, Infinite infinite) {
+  std::array<char, 128> copy{};
+  if (text.size() > copy.size()) return std::nullopt;
+  std::ranges::replace_copy(text, copy.begin(), ',', '.');
+  return parse_entry({copy.data(), text.size()}, infinite);
+}
+
+bool is_number_cell(const Cell& cell) {
+  return parse_number(cell.text) || parse_with_decimal_comma(cell.text, Infinite::allowed);
+}
+
+CellSpan without_margin(CellSpan cells) {
+  return {std::ranges::find_if_not(cells, is_empty_cell), cells.end()};
+}
+
+// 0, 1, 2, ... or 1, 2, 3, ..., written as integers.
+bool counts_up(CellSpan cells) {
+  std::size_t expected = !cells.empty() && cells.front().text == "1" ? 1 : 0;
+  for (const Cell& cell : cells) {
+    if (cell.text != std::to_string(expected++)) return false;
+  }
+  return !cells.empty();
+}
+
+// Moves to the next line with something in a cell. Spreadsheets save an empty row as ",,,".
+bool next_table_line(Lines& lines) {
+  while (lines.next()) {
+    const std::string_view line = trim(lines.text());
+    // A lone "" is how pandas writes a missing value in a single column.
+    if (line.find_first_not_of(",;\" \t") != std::string_view::npos || line == "\"\"") return true;
+  }
+  return false;
+}
+
+// Tells decimal commas from commas that group thousands, over a whole file.
+class DecimalMarks {
+ public:
+  void note_point(std::string_view text) {
+    if (point_.empty() && text.find('.') != std::string_view::npos) point_ = text;
+  }
+
+  void note_comma(std::string_view text, std::size_t line) {
+    if (comma_.empty()) {
+      comma_ = text;
+      comma_line_ = line;
+    }
+    if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
+    const std::size_t comma = text.find(',');
+    may_group_ = may_group_ && comma >= 1 && comma <= 3 && text.front() != '0' &&
+                 text.size() == comma + 4 && std::ranges::all_of(text.substr(comma + 1), is_digit);
+  }
+
+  [[nodiscard]] bool saw_point() const { return !point_.empty(); }
+
+  void check(std::string_view name, char separator) const {
+    if (comma_.empty()) return;
+    if (!point_.empty()) {
+      throw FileError(name, comma_line_,
+                      quote(comma_) + " has a comma but " + quote(point_) +
+                          " has a point; use one decimal mark and no thousands separators");
+    }
+    if (may_group_ && separator != ';') {
+      throw FileError(name, comma_line_,
+                      "the comma in " + quote(comma_) +
+                          " may mark decimals or thousands; write a decimal point or no comma");
+    }
+  }
+
+ private:
+  std::string_view point_;
+  std::string_view comma_;
+  std::size_t comma_line_ = 0;
+  bool may_group_ = true;
+};
+
+// Finds the first row of numbers, takes the layout from it, and then holds every line to that
+// layout: those above it must be a title or a header, and those below it rows of the same width.
+class TableParser {
+ public:
+  TableParser(Source source, Shape shape, Infinite infinite)
+      : source_(source), shape_(shape), infinite_(infinite), first_row_(source) {}
+
+  Matrix parse() {
+    find_first_row();
+    read_preamble();
+    settle_numbering();
+    Lines lines = first_row_;
+    // Bounded by the size of the text, since later rows may fall short of the first.
+    const std::size_t room = std::min(row_count_ * columns(), source_.bytes.size() / 2 + 1);
+    require_memory(source_.name, static_cast<double>(room * sizeof(double) + source_.bytes.size()));
+    values_.reserve(room);
+    do {
+      read_row(lines);
+    } while (next_table_line(lines));
+    marks_.check(source_.name, separator_);
+    refuse_ambiguous_shape();
+    return dense_from_rows(static_cast<std::ptrdiff_t>(row_count_),
+                           static_cast<std::ptrdiff_t>(columns()), std::move(values_));
+  }
+
+ private:
+  enum class Header { none, names, numbers };
+
+  [[nodiscard]] std::size_t first_column() const { return margin_ + (labelled_ ? 1 : 0); }
+  [[nodiscard]] std::size_t columns() const { return width_ - first_column(); }
+
+  CellSpan split(const Lines& lines) {
+    split_cells(lines.text(), separator_, cells_);
+    return cells_;
+  }
+
+  // Takes the layout from this line if it is a row of data, with or without typos.
+  bool adopt_as_first_row(const Lines& lines) {
+    separator_ = guess_separator(lines.text());
+    const CellSpan filled = without_margin(split(lines));
+    if (std::ranges::none_of(filled, is_number_cell) ||
+        std::ranges::any_of(filled.subspan(1), is_name_cell)) {
+      return false;
+    }
+    width_ = cells_.size();
+    margin_ = width_ - filled.size();
+    labelled_ = is_name_cell(filled.front());
+    const bool numbering = counts_up(filled) && (margin_ > 0 || is_blank(lines.text().front()));
+
+    Lines following = lines;
+    if (!next_table_line(following)) return true;
+    if (labelled_) {
+      // One name is a title ("Run 7") or a typo; labels go all the way down.
+      const CellSpan next = split(following);
+      return next.size() == width_ && is_name_cell(next[margin_]);
+    }
+    if (!numbering) return true;
+    // Numbers under an empty corner are a header if the next row fills that corner.
+    const char next_separator = guess_separator(following.text());
+    std::vector<Cell> next;
+    split_cells(following.text(), next_separator, next);
+    return next_separator == ' ' || without_margin(next).size() != filled.size() + 1;
+  }
+
+  void find_first_row() {
+    while (next_table_line(first_row_)) {
+      if (adopt_as_first_row(first_row_)) return;
+    }
+    // Blame a line that has some number in it, or else the first.
+    std::optional<Lines> blamed;
+    for (Lines lines(source_); next_table_line(lines);) {
+      separator_ = guess_separator(lines.text());
+      if (!blamed) blamed = lines;
+      if (std::ranges::any_of(split(lines), is_number_cell)) {
+        blamed = lines;
+        break;
+      }
+    }
+    if (blamed) {
+      separator_ = guess_separator(blamed->text());
+      const CellSpan cells = split(*blamed);
+      for (std::size_t k = 0; k < cells.size(); ++k) read_cell(*blamed, k);
+    }
+    throw FileError(source_.name, "the file holds no numbers");
+  }
+
+  [[nodiscard]] bool is_title(std::string_view line, CellSpan cells) const {
+    const CellSpan filled = without_margin(cells);
+    if (filled.empty()) return false;
+    if (line.size() >= 3 && line.find_first_not_of("-=_*+| \t") == std::string_view::npos) {
+      return true;  // a rule
+    }
+    if (std::ranges::all_of(filled, [](auto& c) { return is_name_cell(c) || is_empty_cell(c); })) {
+      return true;
+    }
+    // Names beside numbers are a row with a mistake in it, if the line is shaped like a row.
+    const auto numbers = static_cast<std::size_t>(std::ranges::count_if(filled, is_number_cell));
+    if (numbers > 0 && cells.size() == width_) return false;
+    if (labelled_ && numbers > 0 && numbers + 1 == filled.size() && separator_ != ' ') return false;
+    if (is_name_cell(filled.front())) return true;
+    // "3x3 test matrix"
+    int names_ahead = 0;
+    for (std::string_view word; !(word = take_word(line)).empty();) {
+      names_ahead += is_name(word) ? 1 : -1;
+    }
+    return numbers <= 1 && names_ahead > 0;
+  }
+
+  void read_preamble() {
+    for (Lines lines(source_); next_table_line(lines) && lines.number() < first_row_.number();) {
+      const CellSpan cells = split(lines);
+      const bool full_width = cells.size() == width_;
+      header_ = Header::none;
+      empty_corner_ = full_width && is_empty_cell(cells[margin_]);
+      if (full_width && (empty_corner_ || is_name_cell(cells[margin_])) &&
+          counts_up(cells.subspan(margin_ + 1)) && (labelled_ || first_column_counts_up())) {
+        header_ = Header::numbers;
+      } else if (!is_title(lines.text(), split(lines))) {
+        read_row(lines);  // names the mistake
+        lines.fail("this line is neither a header nor a row like the ones below it");
+      } else if (full_width) {
+        header_ = Header::names;
+      } else if (cells_.size() > width_ && has_empty_last_cell(first_row_.text()) &&
+                 !has_empty_last_cell(lines.text())) {
+        first_row_.fail("column " + std::to_string(width_ + 1) + ": a value is missing");
+      }
+    }
+  }
+
+  [[nodiscard]] bool has_empty_last_cell(std::string_view line) const {
+    return separator_ != ' ' && line.ends_with(separator_);
+  }
+
+  [[nodiscard]] bool first_column_counts_up() {
+    if (!first_column_counts_) {
+      std::vector<Cell> row;
+      std::size_t expected = 0;
+      Lines lines = first_row_;
+      do {
+        split_cells(lines.text(), separator_, row);
+        const std::string_view first = row.size() > margin_ ? row[margin_].text : "";
+        if (expected == 0 && first == "1") expected = 1;
+        first_column_counts_ = first == std::to_string(expected++);
+      } while (*first_column_counts_ && next_table_line(lines));
+    }
+    return *first_column_counts_;
+  }
+
+  // Whether the table would have the wanted shape without its first column.
+  [[nodiscard]] bool has_spare_column() const {
+    return row_count_ > 1 && columns() == (shape_ == Shape::vector ? 2 : row_count_ + 1);
+  }
+
+  // Decides whether integers along the top or the left edge number the columns or the rows.
+  void settle_numbering() {
+    row_count_ = 1;
+    for (Lines lines = first_row_; next_table_line(lines);) ++row_count_;
+    const CellSpan first = split(first_row_);
+    if (!labelled_ && columns() > 1) {
+      const bool quoted_numbering = first[margin_].quoted && !first[margin_ + 1].quoted;
+      labelled_ = header_ == Header::numbers || (header_ == Header::names && empty_corner_) ||
+                  ((quoted_numbering || (header_ == Header::names && has_spare_column())) &&
+                   first_column_counts_up());
+    }
+    // pandas with index=False: 0, 1, 2, ... above what is otherwise a square matrix.
+    if (shape_ == Shape::matrix && header_ == Header::none && columns() > 1 &&
+        row_count_ == columns() + 1 && first[first_column()].text == "0" &&
+        counts_up(first.subspan(first_column()))) {
+      next_table_line(first_row_);
+      --row_count_;
+    }
+  }
+
+  void refuse_ambiguous_shape() {
+    if (shape_ == Shape::vector && separator_ == ',' && has_spare_column() && !marks_.saw_point()) {
+      first_row_.fail(
+          "a vector needs one row or one column, but this has two columns; if the "
+          "commas are decimal commas, write points");
+    }
+    if (!labelled_ && has_spare_column() && first_column_counts_up()) {
+      first_row_.fail("the first column may be data or row numbers; remove it or add a header");
+    }
+  }
+
+  double read_cell(const Lines& lines, std::size_t column) {
+    const Cell& cell = cells_[column];
+    if (const std::optional<double> value = parse_entry(cell.text, infinite_)) {
+      marks_.note_point(cell.text);
+      return *value;
+    }
+    // In a single column, "2,3" may as well be a row that is too long.
+    if (cell.quoted || separator_ != ' ' || width_ > 1) {
+      if (const std::optional<double> value = parse_with_decimal_comma(cell.text, infinite_)) {
+        marks_.note_comma(cell.text, lines.number());
+        return *value;
+      }
+    }
+    lines.fail("column " + std::to_string(column + 1) + ": " + why_not_an_entry(cell.text));
+  }
+
+  void read_row(const Lines& lines) {
+    const CellSpan cells = split(lines);
+    for (std::size_t k = first_column(); k < cells.size(); ++k) {
+      values_.push_back(read_cell(lines, k));
+    }
+    if (cells.size() < width_ && has_empty_last_cell(lines.text())) {
+      lines.fail("column " + std::to_string(cells.size() + 1) + ": a value is missing");
+    }
+    if (cells.size() != width_) {
+      const bool maybe_decimal = separator_ == ',' && !marks_.saw_point() && width_ == 2;
+      lines.fail("this row has " + std::to_string(cells.size()) +
+                 (cells.size() == 1 ? " cell" : " cells") + ", but line " +
+                 std::to_string(first_row_.number()) + " has " + std::to_string(width_) +
+                 (maybe_decimal ? "; if the commas are decimal commas, write points" : ""));
+    }
+    for (std::size_t k = 0; k < margin_; ++k) {
+      if (!is_empty_cell(cells[k])) {
+        first_row_.fail("column " + std::to_string(k + 1) + ": a value is missing");
+      }
+    }
+  }
+
+  Source source_;
+  Shape shape_;
+  Infinite infinite_;
+  Lines first_row_;
+  char separator_ = ' ';
+  std::size_t width_ = 0;   // cells in a row, with the margin and the label
+  std::size_t margin_ = 0;  // empty columns on the left
+  std::size_t row_count_ = 0;
+  bool labelled_ = false;
+  Header header_ = Header::none;
+  bool empty_corner_ = false;
+  std::optional<bool> first_column_counts_;
+  DecimalMarks marks_;
+  std::vector<Cell> cells_;  // of the line last split
+  std::vector<double> values_;
+};
+
+}  // namespace
+
+Matrix parse_table(Source source, Shape shape, Infinite infinite) {
+  return TableParser(source, shape, infinite).parse();
+}
+
+}  // namespace lqp::io
