@@ -106,6 +106,8 @@ class TableParser {
 
   Matrix parse() {
     find_first_row();
+    row_count_ = 1;
+    for (Lines lines = first_row_; next_table_line(lines);) ++row_count_;
     read_preamble();
     settle_numbering();
     Lines lines = first_row_;
@@ -158,34 +160,32 @@ class TableParser {
     const char next_separator = guess_separator(following.text());
     std::vector<Cell> next;
     split_cells(following.text(), next_separator, next);
-    return next_separator == ' ' || without_margin(next).size() != filled.size() + 1;
+    return without_margin(next).size() != filled.size() + 1;
   }
 
   void find_first_row() {
     while (next_table_line(first_row_)) {
       if (adopt_as_first_row(first_row_)) return;
     }
-    // Blame a line that has some number in it, or else the first.
-    std::optional<Lines> blamed;
+    // Blame the first line that has a number in it, if there is one.
     for (Lines lines(source_); next_table_line(lines);) {
       separator_ = guess_separator(lines.text());
-      if (!blamed) blamed = lines;
-      if (std::ranges::any_of(split(lines), is_number_cell)) {
-        blamed = lines;
-        break;
+      const CellSpan cells = split(lines);
+      if (std::ranges::none_of(cells, is_number_cell)) continue;
+      for (std::size_t k = is_name_cell(cells.front()) ? 1 : 0; k < cells.size(); ++k) {
+        read_cell(lines, k);
       }
     }
-    if (blamed) {
-      separator_ = guess_separator(blamed->text());
-      const CellSpan cells = split(*blamed);
-      for (std::size_t k = 0; k < cells.size(); ++k) read_cell(*blamed, k);
-    }
-    throw FileError(source_.name, "the file holds no numbers");
+    Lines lines(source_);
+    if (!next_table_line(lines)) throw FileError(source_.name, "the file holds no numbers");
+    separator_ = guess_separator(lines.text());
+    const CellSpan cells = split(lines);
+    lines.fail("no row of numbers: " + why_not_an_entry(cells.empty() ? "" : cells.front().text));
   }
 
   [[nodiscard]] bool is_title(std::string_view line, CellSpan cells) const {
     const CellSpan filled = without_margin(cells);
-    if (filled.empty()) return false;
+    if (filled.empty()) return true;
     if (line.size() >= 3 && line.find_first_not_of("-=_*+| \t") == std::string_view::npos) {
       return true;  // a rule
     }
@@ -205,22 +205,45 @@ class TableParser {
     return numbers <= 1 && names_ahead > 0;
   }
 
+  // The line just above the data may be its first row gone wrong, as in "about 1.5".
+  [[nodiscard]] bool may_be_spoilt_row(CellSpan cells) const {
+    if (without_margin(cells).empty()) return true;
+    return width_ == 1 && std::ranges::any_of(cells, [&](const Cell& cell) {
+             return is_number_cell(cell) &&
+                    (header_ == Header::names || !std::ranges::all_of(cell.text, is_digit));
+           });
+  }
+
   void read_preamble() {
-    for (Lines lines(source_); next_table_line(lines) && lines.number() < first_row_.number();) {
-      const CellSpan cells = split(lines);
+    Lines following(source_);
+    next_table_line(following);
+    while (following.number() < first_row_.number()) {
+      const Lines lines = following;
+      next_table_line(following);
+      const bool last = following.number() == first_row_.number();
+      split(lines);
+      // Between blanks, an empty corner shows only as an indent.
+      if (separator_ == ' ' && cells_.size() + 1 == width_ && is_blank(lines.text().front()) &&
+          (counts_up(cells_) || std::ranges::all_of(cells_, is_name_cell))) {
+        if (counts_up(cells_) || (has_spare_column() && first_column_counts_up())) {
+          cells_.insert(cells_.begin(), Cell{});
+        }
+      }
+      const CellSpan cells = cells_;
       const bool full_width = cells.size() == width_;
-      header_ = Header::none;
       empty_corner_ = full_width && is_empty_cell(cells[margin_]);
       if (full_width && (empty_corner_ || is_name_cell(cells[margin_])) &&
           counts_up(cells.subspan(margin_ + 1)) && (labelled_ || first_column_counts_up())) {
         header_ = Header::numbers;
-      } else if (!is_title(lines.text(), split(lines))) {
+        continue;
+      }
+      if (!is_title(lines.text(), cells) || (last && may_be_spoilt_row(cells))) {
         read_row(lines);  // names the mistake
         lines.fail("this line is neither a header nor a row like the ones below it");
-      } else if (full_width) {
-        header_ = Header::names;
-      } else if (cells_.size() > width_ && has_empty_last_cell(first_row_.text()) &&
-                 !has_empty_last_cell(lines.text())) {
+      }
+      header_ = full_width ? Header::names : Header::none;
+      if (last && cells.size() > width_ && has_empty_last_cell(first_row_.text()) &&
+          !has_empty_last_cell(lines.text())) {
         first_row_.fail("column " + std::to_string(width_ + 1) + ": a value is missing");
       }
     }
@@ -252,8 +275,6 @@ class TableParser {
 
   // Decides whether integers along the top or the left edge number the columns or the rows.
   void settle_numbering() {
-    row_count_ = 1;
-    for (Lines lines = first_row_; next_table_line(lines);) ++row_count_;
     const CellSpan first = split(first_row_);
     if (!labelled_ && columns() > 1) {
       const bool quoted_numbering = first[margin_].quoted && !first[margin_ + 1].quoted;
@@ -311,6 +332,10 @@ class TableParser {
                  (cells.size() == 1 ? " cell" : " cells") + ", but line " +
                  std::to_string(first_row_.number()) + " has " + std::to_string(width_) +
                  (maybe_decimal ? "; if the commas are decimal commas, write points" : ""));
+    }
+    if (labelled_ && (equals_in_any_case(cells[margin_].text, "total") ||
+                      equals_in_any_case(cells[margin_].text, "sum"))) {
+      lines.fail(quote(cells[margin_].text) + " looks like a row of totals; remove or rename it");
     }
     for (std::size_t k = 0; k < margin_; ++k) {
       if (!is_empty_cell(cells[k])) {
