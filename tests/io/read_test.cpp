@@ -1,0 +1,225 @@
+#include "io/read.hpp"
+
+#include <doctest/doctest.h>
+
+#include <filesystem>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "io/parse.hpp"
+
+namespace lqp::io {
+namespace {
+
+using namespace std::string_literals;
+using Numbers = std::vector<double>;
+
+constexpr double unbounded = std::numeric_limits<double>::infinity();
+
+Matrix matrix_in(std::string_view bytes) { return parse_matrix(Input(Source{"f", bytes})); }
+Numbers bounds_in(std::string_view bytes) {
+  return parse_vector(Input(Source{"f", bytes}), Infinite::allowed);
+}
+ProblemData problem_in(std::string_view bytes) { return parse_problem(Input(Source{"f", bytes})); }
+
+Numbers all_entries(const Matrix& matrix) {
+  if (!matrix.sparse) return matrix.values;
+  Numbers values(matrix.rows * matrix.columns);
+  for (int j = 0; j < matrix.columns; ++j) {
+    for (int k = matrix.starts[j]; k < matrix.starts[j + 1]; ++k) {
+      values[j * matrix.rows + matrix.indices[k]] = matrix.values[k];
+    }
+  }
+  return values;
+}
+
+template <class Parse>
+void check_refusal(Parse parse, const std::string& input, std::string_view start) {
+  std::string message = "accepted";
+  try {
+    parse(input);
+  } catch (const FileError& error) {
+    message = error.what();
+  }
+  INFO(input, " gave ", message);
+  CHECK(message.starts_with(start));
+}
+
+std::string npy_bytes(const std::string& dtype, const std::string& shape, const std::string& data,
+                      const std::string& fortran = "False") {
+  const std::string header =
+      "{'descr': '" + dtype + "', 'fortran_order': " + fortran + ", 'shape': " + shape + ", }\n";
+  return "\x93NUMPY\1\0"s + static_cast<char>(header.size()) + '\0' + header + data;
+}
+
+TEST_CASE("parse_number takes one whole number") {
+  CHECK(parse_number("+1.5e2") == 150);
+  CHECK(parse_number("1D+3") == 1000);
+  CHECK(parse_number("\xe2\x88\x92.5") == -0.5);
+  CHECK(parse_number("-Inf") == -unbounded);
+  CHECK(parse_number("1e-999") == 0);
+  CHECK(parse_number("5e-324") == std::numeric_limits<double>::denorm_min());
+  for (const char* token : {"", "-", "+-1", "--1", "1.O", "1e", "nan", "1e999", "0x10", "1 "}) {
+    CAPTURE(token);
+    CHECK_FALSE(parse_number(token));
+  }
+}
+
+TEST_CASE("a table reads the same however it was saved") {
+  for (const std::string& text : std::vector<std::string>{
+           "1.5 -2\n3 4", "1.5, -2\r\n3, 4\r\n", "1.5\t-2\r3\t4\r", "1,5;-2\n3;4\n",
+           "1,5 -2\n3 4\n", "\"1,5\",\"-2\"\n\"3\",\"4\"\n",
+           "\xef\xbb\xbf# note\n\n1.5,-2, # more\n,,\n3,4,\n", "sep=;\nRun 7\na;b\n1.5;-2\n3;4\n",
+           "2x2 test matrix\n1.5 -2\n3 4\n", ",0,1\n0,1.5,-2\n1,3,4\n", " 0 1\n0 1.5 -2\n1 3 4\n",
+           "0,1\n1.5,-2\n3,4\n", "id,a,b\n1,1.5,-2\n2,3,4\n",
+           "\"\",\"V1\",\"V2\"\n\"1\",1.5,-2\n\"2\",3,4\n",
+           "\"V1\" \"V2\"\n\"1\" 1.5 -2\n\"2\" 3 4\n", "row a\t1.5\t-2\nrow b\t3\t4\n",
+           ",1.5,-2\n,3,4\n"}) {
+    CAPTURE(text);
+    const Matrix matrix = matrix_in(text);
+    CHECK(matrix.rows == 2);
+    CHECK(matrix.values == Numbers{1.5, 3, -2, 4});
+  }
+  CHECK(matrix_in("0 1\n2 3\n").values == Numbers{0, 2, 1, 3});
+  CHECK(matrix_in("1 2 3\n4 5 6\n").values == Numbers{1, 4, 2, 5, 3, 6});
+}
+
+TEST_CASE("a vector is a row or a column") {
+  for (const char* text : {"1 -inf 3", "1\n-Inf\n3\n", "q\n1\n-inf\n3", ",0\n0,1\n1,-inf\n2,3\n"}) {
+    CAPTURE(text);
+    CHECK(bounds_in(text) == Numbers{1, -unbounded, 3});
+  }
+  CHECK(bounds_in("\xff\xfe\x12\x22\x31\0\n\0\x32\0"s) == Numbers{-1, 2});
+  CHECK(bounds_in("\0\x31\0\n\0\x32"s) == Numbers{1, 2});
+  check_refusal(bounds_in, "1.5 2\n3 4\n", "f: a vector needs one row or one column");
+  check_refusal(bounds_in, "1,5\n2,5\n", "f:1: a vector needs one row or one column");
+  check_refusal(bounds_in, "1\n2,5\n", "f:2: column 1: '2,5' is not a number");
+}
+
+TEST_CASE("a mistake is not taken for a header, a label or a comment") {
+  for (const std::string typo : {"1.O", "l.0", "O.5", "NaN", "NA", "#N/A", "5%", "1e999", "-"}) {
+    check_refusal(bounds_in, typo + "\n2\n3\n", "f:1: column 1: '" + typo);
+    check_refusal(matrix_in, typo + ",2\n3,4\n", "f:1: column 1: '" + typo);
+    check_refusal(matrix_in, "1 2\n" + typo + " 4\n", "f:2: column 1: '" + typo);
+  }
+  check_refusal(matrix_in, "x,2\n3,4\n", "f:1: column 1: 'x'");
+  check_refusal(matrix_in, "a,1,x\nb,3,4\n", "f:1: column 3: 'x'");
+  check_refusal(bounds_in, "q\nabout 1\n2\n", "f:2: column 1: 'about'");
+  check_refusal(bounds_in, "q\n\"\"\n2\n", "f:2: column 1: a value is missing");
+}
+
+TEST_CASE("a bad table gets its line and cause") {
+  check_refusal(matrix_in, "1 2\n\n3\n", "f:3: this row has 1 cell, but line 1 has 2");
+  check_refusal(matrix_in, "1,,2\n", "f:1: column 2: a value is missing");
+  check_refusal(matrix_in, ",1,2\n3,4,5\n6,7,8\n", "f:1: column 1: a value is missing");
+  check_refusal(matrix_in, "1 inf\n", "f:1: column 2: 'inf' is infinite");
+  check_refusal(matrix_in, "1,234\t2\n3\t4\n", "f:1: the comma in '1,234' may mark");
+  check_refusal(matrix_in, "1.234;2,5\n3;4\n", "f:1: '2,5' has a comma but '1.234' has a point");
+  check_refusal(matrix_in, "0,5,6\n1,7,8\n", "f:1: the first column may be data or row numbers");
+  check_refusal(matrix_in, "a,1\nb,2\nTotal,3\n", "f:3: 'Total' looks like a row of totals");
+  check_refusal(matrix_in, "1 2\x1b\n", "f:1: column 2: '2\\x1b'");
+  check_refusal(matrix_in, "", "f: the file is empty");
+  check_refusal(matrix_in, "\1\2\3\0"s, "f: binary data");
+  check_refusal(matrix_in, "\x1f\x8b\x08", "f: this is compressed with gzip");
+  check_refusal(read_matrix, ".", ".: this is a directory");
+  check_refusal(read_matrix, "no/such/file", "no/such/file: cannot read");
+}
+
+TEST_CASE("Matrix Market storage is expanded, sorted and summed") {
+  const std::string banner = "%%MatrixMarket matrix ";
+  const Matrix sparse =
+      matrix_in(banner + "Coordinate REAL general\n2 3 4\n2 3 1\n2 1 2\n1 1 3\n2 3 4\n");
+  CHECK(sparse.sparse);
+  CHECK(sparse.starts == std::vector{0, 2, 2, 3});
+  CHECK(sparse.indices == std::vector{0, 1, 1});
+  CHECK(sparse.values == Numbers{3, 2, 5});
+  const auto entries = [&](const char* rest) { return all_entries(matrix_in(banner + rest)); };
+  CHECK(entries("coordinate pattern symmetric\n2 2 2\n1 1\n2 1\n") == Numbers{1, 1, 1, 0});
+  CHECK(entries("coordinate integer skew-symmetric\n2 2 1\n2 1 7\n") == Numbers{0, 7, -7, 0});
+  CHECK(entries("array real general\n2 2\n1\n2\n3\n4") == Numbers{1, 2, 3, 4});
+  CHECK(entries("array real symmetric\n2 2\n1\n2\n3\n") == Numbers{1, 2, 2, 3});
+  CHECK(entries("array real skew-symmetric\n2 2\n5\n") == Numbers{0, 5, -5, 0});
+  CHECK(entries("array real general\n0 0\n").empty());
+  CHECK(bounds_in(banner + "coordinate real general\n1 3 1\n1 2 inf\n") ==
+        Numbers{0, unbounded, 0});
+}
+
+TEST_CASE("bad Matrix Market files are refused") {
+  const std::string general = "%%MatrixMarket matrix coordinate real general\n";
+  check_refusal(matrix_in, general + "2 2 2\n1 1 1\n", "f:3: the file ends after 1 of 2");
+  check_refusal(matrix_in, general + "2 2 1\n1 1 1\n2 2 1\n", "f:4: more than the 1 entries");
+  check_refusal(matrix_in, general + "2 2 1\n0 1 1\n", "f:3: the row index 0 is outside 1 to 2");
+  check_refusal(matrix_in, general + "2 2 1\n1 1\n", "f:3: a value is missing");
+  check_refusal(matrix_in, general + "2 2 2000000000\n", "f:2: the header announces");
+  check_refusal(matrix_in, general + "1 1 2\n1 1 1e308\n1 1 1e308\n", "f: the entries at row 1");
+  check_refusal(matrix_in, general + "1 9000000000 0\n", "f:2: the number of columns");
+  check_refusal(matrix_in, "%%MatrixMarket matrix array complex general\n1 1\n1 0\n",
+                "f:1: the banner has 'complex'");
+  check_refusal(matrix_in, "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n",
+                "f:4: entries on both sides");
+}
+
+TEST_CASE(".npy files read in any order, type and endianness") {
+  CHECK(matrix_in(npy_bytes("|i1", "(2, 2)", "\1\2\3\xff")).values == Numbers{1, 3, 2, -1});
+  CHECK(matrix_in(npy_bytes("|u1", "(2, 2)", "\1\2\3\xff", "True")).values ==
+        Numbers{1, 2, 3, 255});
+  CHECK(bounds_in(npy_bytes(">i2", "(1,)", "\1\2")) == Numbers{258});
+  CHECK(bounds_in(npy_bytes("<f2", "(2,)", "\0\x3e\0\xfc"s)) == Numbers{1.5, -unbounded});
+  CHECK(bounds_in(npy_bytes(">f8", "()", "\x3f\xf8\0\0\0\0\0\0"s)) == Numbers{1.5});
+  CHECK(bounds_in(npy_bytes("<f8", "(0,)", "")).empty());
+  check_refusal(bounds_in, npy_bytes("<f2", "(2,)", "\0\0\1\x7e"s), "f: the entry at row 2");
+  check_refusal(matrix_in, npy_bytes("<f8", "(2000000000, 2000000000)", ""), "f: too little data");
+  check_refusal(matrix_in, npy_bytes("|u1", "(1,)", "ab"), "f: too much data");
+  check_refusal(matrix_in, npy_bytes("<c16", "(0,)", ""), "f: the dtype '<c16' is complex");
+  check_refusal(matrix_in, npy_bytes("|u1", "(1, 1, 1)", "a"), "f: the .npy shape");
+  check_refusal(matrix_in, "\x93NUMPY\1", "f: the file ends inside");
+}
+
+TEST_CASE("Siconos files read in both storages") {
+  const ProblemData dense = problem_in("2 0 2 2\n2 2\n1 2\n3 4\n5 6\n\n1988 edition, page 2\n");
+  CHECK(dense.matrix.values == Numbers{1, 2, 3, 4});
+  CHECK(dense.vector == Numbers{5, 6});
+  const ProblemData blocks = problem_in(
+      "3 1 3 3  2 2 2  1 3  1 3  3 2  0 1 2  1 0\n"
+      "0 1 2\n1 3 4\n5 6 7\n");
+  CHECK(all_entries(blocks.matrix) == Numbers{0, 3, 4, 1, 0, 0, 2, 0, 0});
+  CHECK(blocks.vector == Numbers{5, 6, 7});
+  check_refusal(problem_in, "2 0 2 2 2 2\n1 2 3 4\n5\n", "f:3: the file");
+  check_refusal(problem_in, "1 0 1 1 1 1\n1\n2\n3\n", "f:4: more numbers");
+  check_refusal(problem_in, "2 0 2 3\n", "f:1: the number of columns is 3, but must be 2");
+  check_refusal(problem_in, "99999 0 99999 99999 99999 99999\n", "f:1: the file is too short");
+}
+
+TEST_CASE("the public Siconos problems read" *
+          doctest::skip(!std::filesystem::exists(LQP_DATA_DIR "/siconos"))) {
+  int count = 0;
+  for (const auto& file : std::filesystem::directory_iterator(LQP_DATA_DIR "/siconos")) {
+    if (file.path().extension() != ".dat") continue;
+    const ProblemData problem = read_problem(file.path());
+    CHECK(problem.matrix.rows == std::ssize(problem.vector));
+    ++count;
+  }
+  CHECK(count == 20);
+  for (const std::string name : {"deudeu", "ortiz", "trivial"}) {
+    const std::string stem = LQP_DATA_DIR "/siconos/lcp_" + name;
+    const ProblemData dense = read_problem(stem + ".dat");
+    const ProblemData blocks = read_problem(stem + "_block.dat");
+    CHECK(all_entries(blocks.matrix) == dense.matrix.values);
+    CHECK(blocks.vector == dense.vector);
+  }
+}
+
+TEST_CASE("the public Matrix Market files read" *
+          doctest::skip(!std::filesystem::exists(LQP_DATA_DIR "/matrix-market"))) {
+  const std::string folder = LQP_DATA_DIR "/matrix-market/";
+  CHECK(read_matrix(folder + "full.mtx").values[3] == 0.276);
+  CHECK(read_matrix(folder + "full_symmetric.mtx").values[4] == 18.18952178955078);
+  CHECK(all_entries(read_matrix(folder + "skew_int32.mtx"))[3 * 6] == 12);
+  CHECK(read_matrix(folder + "jagmesh7.mtx").values.size() == 7450);
+  CHECK(read_matrix(folder + "LFAT5.mtx").values.size() == 46);
+  CHECK(read_matrix(folder + "west0067.mtx").values.size() == 294);
+}
+
+}  // namespace
+}  // namespace lqp::io
