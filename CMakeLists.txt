@@ -1,0 +1,35 @@
+cmake_minimum_required(VERSION 3.21)
+
+file(STRINGS include/lqp/version.hpp version_line REGEX "version = ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(lqp VERSION ${version} LANGUAGES CXX
+        DESCRIPTION "Proximal methods for complementarity problems")
+
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED)
+find_package(Threads REQUIRED)
+
+add_library(lqp INTERFACE)
+add_library(lqp::lqp ALIAS lqp)
+target_include_directories(lqp INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/policies>)
+target_compile_features(lqp INTERFACE cxx_std_20)
+target_link_libraries(lqp INTERFACE Eigen3::Eigen Boost::headers Threads::Threads)
+
+if(NOT PROJECT_IS_TOP_LEVEL)
+  return()
+endif()
+
+option(LQP_BUILD_TESTS "Build the tests (needs doctest)" OFF)
+option(LQP_BUILD_BENCHMARKS "Build the benchmarks (needs Google Benchmark)" OFF)
+
+include(cmake/flags.cmake)
+add_subdirectory(src)
+if(LQP_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(LQP_BUILD_BENCHMARKS)
+  add_subdirectory(bench)
+endif()

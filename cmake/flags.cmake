@@ -1,0 +1,33 @@
+# Compiler settings for our own programs. None of them reaches a consumer of lqp::lqp.
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+# The hot loops are vectorised by hand, so -O3 would only lengthen the build.
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
+
+# AVX2 where this machine has it, and never more: AVX-512 is chosen at run time.
+if(NOT DEFINED LQP_ARCH AND NOT CMAKE_CROSSCOMPILING)
+  include(CheckCXXSourceRuns)
+  check_cxx_source_runs([[
+    int main() { return !(__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")); }]]
+    LQP_HOST_HAS_AVX2)
+  if(LQP_HOST_HAS_AVX2)
+    set(default_arch x86-64-v3)
+  endif()
+endif()
+set(LQP_ARCH "${default_arch}" CACHE STRING "Value of -march; empty for the compiler's default")
+if(LQP_ARCH)
+  add_compile_options(-march=${LQP_ARCH})
+endif()
+
+set(LQP_SANITIZE "" CACHE STRING "Value of -fsanitize, such as address,undefined or thread")
+if(LQP_SANITIZE)
+  add_compile_options(-fsanitize=${LQP_SANITIZE} -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=${LQP_SANITIZE})
+endif()

@@ -1,0 +1,181 @@
+#pragma once
+
+#include <concepts>
+#include <lqp/detail/state.hpp>
+#include <lqp/iteration.hpp>
+
+// The default policies are only named here: the core includes none.
+namespace lqp::kernel {
+struct LogQuadratic;
+}
+namespace lqp::predictor {
+struct Explicit;
+}
+namespace lqp::alpha {
+struct Extended;
+}
+namespace lqp::corrector {
+struct TauStep;
+}
+namespace lqp::beta {
+struct SelfAdaptive;
+}
+
+/// A policy says where it belongs with `using Axis = lqp::axis::…;`.
+namespace lqp::axis {
+struct Kernel {
+  static constexpr std::string_view name = "kernel";
+  using Default = kernel::LogQuadratic;
+};
+struct Predictor {
+  static constexpr std::string_view name = "predictor";
+  using Default = predictor::Explicit;
+};
+struct Alpha {
+  static constexpr std::string_view name = "alpha";
+  using Default = alpha::Extended;
+};
+struct Corrector {
+  static constexpr std::string_view name = "corrector";
+  using Default = corrector::TauStep;
+};
+struct Beta {
+  static constexpr std::string_view name = "beta";
+  using Default = beta::SelfAdaptive;
+};
+}  // namespace lqp::axis
+
+namespace lqp {
+namespace detail {
+
+struct SampleKernel {
+  double mu;
+  double operator()(double x, double q, Interval<double> box) const { return box.project(x - q); }
+};
+using SampleContext = Context<double, void (*)(ConstVectorRef, VectorRef)>;
+using SampleIteration = Iteration<SampleContext, SampleKernel>;
+using SamplePack = Pack<double, 1>;
+
+template <class P>
+using SampleState = StateOf<P, double>;
+template <class P>
+concept Stateful = !std::is_same_v<SampleState<P>, Stateless>;
+
+template <class P, class Axis>
+concept OnAxis = std::is_same_v<typename P::Axis, Axis>;
+template <class P>
+concept Named = requires {
+  std::string_view(P::name);
+};
+
+template <class P>
+concept HasMu = requires(const P p) {
+  double(p.mu);
+};
+template <class P>
+concept Maps = std::invocable<const P&, SamplePack, SamplePack, Interval<SamplePack>> ||
+    std::invocable<const P&, double, double, Interval<double>>;
+template <class P>
+concept HasBeta0 = requires(const P p) {
+  double(p.beta0);
+};
+
+template <class P, class... State>
+concept Predicts = requires(const P p, SampleIteration it, bool (*accepts)(), State... state) {
+  p.predict(it, accepts, state...);
+};
+template <class P, class... State>
+concept Searches = requires(const P p, SampleIteration it, State... state) {
+  double(p.search(it, state...));
+};
+template <class P, class... State>
+concept Corrects = requires(const P p, SampleIteration it, State... state) {
+  { p.correct(it, state...) } -> std::same_as<void>;
+};
+template <class P, class... State>
+concept Accepts = requires(const P p, SampleIteration it, State... state) {
+  bool(p.accepts(it, state...));
+};
+template <class P, class... State>
+concept Retries = requires(const P p, SampleIteration it, State... state) {
+  double(p.retry(it, state...));
+};
+template <class P, class... State>
+concept Updates = requires(const P p, SampleIteration it, State... state) {
+  double(p.next(it, state...));
+};
+
+/// The concepts above, with the policy's state as the last argument if it keeps one.
+template <class P, class... State>
+struct Calls {
+  static constexpr bool predicts() { return Predicts<P, State...>; }
+  static constexpr bool searches() { return Searches<P, State...>; }
+  static constexpr bool corrects() { return Corrects<P, State...>; }
+  static constexpr bool accepts() { return Accepts<P, State...>; }
+  static constexpr bool retries() { return Retries<P, State...>; }
+  static constexpr bool updates() { return Updates<P, State...>; }
+};
+template <class P>
+using CallsOf = std::conditional_t<Stateful<P>, Calls<P, SampleState<P>>, Calls<P>>;
+
+}  // namespace detail
+
+template <class P>
+concept KernelPolicy =
+    detail::OnAxis<P, axis::Kernel> && detail::Named<P> && detail::HasMu<P> && detail::Maps<P>;
+template <class P>
+concept PredictorPolicy = detail::OnAxis<P, axis::Predictor> && detail::Named<P> &&
+    (detail::CallsOf<P>::predicts());
+template <class P>
+concept AlphaPolicy = detail::OnAxis<P, axis::Alpha> && detail::Named<P> &&
+    (detail::CallsOf<P>::searches());
+template <class P>
+concept CorrectorPolicy = detail::OnAxis<P, axis::Corrector> && detail::Named<P> &&
+    (detail::CallsOf<P>::corrects());
+template <class P>
+concept BetaPolicy = detail::OnAxis<P, axis::Beta> && detail::Named<P> && detail::HasBeta0<P> &&
+                     (detail::CallsOf<P>::accepts()) &&
+                     (detail::CallsOf<P>::retries()) && (detail::CallsOf<P>::updates());
+
+template <class P>
+concept Policy =
+    KernelPolicy<P> || PredictorPolicy<P> || AlphaPolicy<P> || CorrectorPolicy<P> || BetaPolicy<P>;
+
+namespace detail {
+
+/// Gives one short error that names the first part that a policy lacks.
+template <class P>
+constexpr bool explain_policy() {
+  using Can = CallsOf<P>;
+  constexpr bool present = Policy<P>;
+  if constexpr (present) {
+    return true;
+  } else if constexpr (!requires { P::Axis::name; }) {
+    static_assert(present, "lqp: a policy needs `using Axis = lqp::axis::...;`");
+  } else if constexpr (!Named<P>) {
+    static_assert(present, "lqp: a policy needs `static constexpr auto name = \"...\";`");
+  } else if constexpr (OnAxis<P, axis::Kernel>) {
+    constexpr bool has_mu = HasMu<P>;
+    static_assert(has_mu, "lqp: a kernel needs a member `mu`");
+    static_assert(!has_mu, "lqp: a kernel needs `auto operator()(auto x, auto q, auto box) const`");
+  } else if constexpr (OnAxis<P, axis::Predictor>) {
+    static_assert(present,
+                  "lqp: a predictor needs `void predict(auto& it, auto accepts[, State&]) const`");
+  } else if constexpr (OnAxis<P, axis::Alpha>) {
+    static_assert(present, "lqp: an alpha search needs `auto search(auto& it[, State&]) const`");
+  } else if constexpr (OnAxis<P, axis::Corrector>) {
+    static_assert(present, "lqp: a corrector needs `void correct(auto& it[, State&]) const`");
+  } else if constexpr (!HasBeta0<P>) {
+    static_assert(present, "lqp: a beta rule needs a member `beta0`");
+  } else if constexpr (!Can::accepts()) {
+    static_assert(present, "lqp: a beta rule needs `bool accepts(const auto& it[, State&]) const`");
+  } else if constexpr (!Can::retries()) {
+    static_assert(present, "lqp: a beta rule needs `auto retry(const auto& it[, State&]) const`");
+  } else {
+    static_assert(present, "lqp: a beta rule needs `auto next(const auto& it[, State&]) const`");
+  }
+  return true;
+}
+
+}  // namespace detail
+}  // namespace lqp

@@ -1,0 +1,128 @@
+// A conformance checker for methods.
+#pragma once
+
+#include <lqp/problems/planted.hpp>
+#include <lqp/solve.hpp>
+#include <lqp/study/guarantees.hpp>
+#include <ostream>
+
+namespace lqp {
+
+struct CheckOptions {
+  /// The problems are `problems::planted(2 + seed % 11, seed)`.
+  std::uint64_t first_seed = 1;
+  int problems = 90;
+  Index max_iterations = 60;
+};
+
+struct CheckReport {
+  /// The first guarantee that failed.
+  std::optional<Violation> violation;
+  int problems = 0;
+  Index iterations = 0;
+  /// The least (‖x − x*‖² − ‖x⁺ − x*‖²)/‖x − x̃‖² seen; convergence needs it to stay above zero.
+  double least_gain = infinity;
+  /// The guarantees that apply to this kind of method.
+  std::string checked;
+
+  bool passed() const { return !violation; }
+  explicit operator bool() const { return passed(); }
+
+  std::string text() const {
+    if (passed()) {
+      return detail::text("passed: ", checked, " held in ", iterations, " iterations on ", problems,
+                          " problems");
+    }
+    const Violation& v = *violation;
+    return detail::text("failed: ", v.guarantee, " at seed ", v.seed, ", iteration ", v.iteration,
+                        ": ", v.inequality, " does not hold, with ", v.left, " on the left and ",
+                        v.right, " on the right");
+  }
+  friend std::ostream& operator<<(std::ostream& out, const CheckReport& report) {
+    return out << report.text();
+  }
+};
+
+namespace detail {
+
+/// Runs a method and tests each of its steps.
+template <class MethodType>
+struct Checked {
+  static constexpr auto name = "checked";
+  static constexpr bool has_iteration = requires { typename MethodType::Corrector; };
+  static constexpr bool claims_fejer = requires { requires MethodType::fejer_monotone; };
+
+  MethodType method;
+  Guarantees* guarantees;
+
+  template <class ContextType>
+  class Stepper {
+   public:
+    explicit Stepper(const Checked& checked)
+        : inner_(checked.method), guarantees_(*checked.guarantees) {}
+
+    void start(const ContextType& context, const Point<double>& point) {
+      inner_.start(context, point);
+      if constexpr (has_iteration) inner_.keep_unsettled_iterate(&corrected_);
+    }
+
+    Step step(const ContextType& context, const Point<double>& current, Point<double>& next) {
+      ++guarantees_.iteration;
+      corrected_.resize(0);
+      const Step outcome = inner_.step(context, current, next);
+      if constexpr (has_iteration) {
+        if (corrected_.size() > 0) guarantees_.predictor_corrector(inner_.iteration(), corrected_);
+      }
+      if (outcome != Step::moved) return outcome;
+      guarantees_.stays_in_box(context.space, next.x, "x+");
+      if constexpr (claims_fejer) guarantees_.fejer(current.x, next.x);
+      return guarantees_.violation ? Step::stalled : outcome;
+    }
+
+   private:
+    typename MethodType::template Stepper<ContextType> inner_;
+    Guarantees& guarantees_;
+    Vector corrected_;
+  };
+};
+
+}  // namespace detail
+
+/// Runs a method on seeded monotone problems with planted solutions, and reports the first
+/// guarantee of the convergence proof that fails.
+template <SolutionMethod MethodType>
+CheckReport check(const MethodType& method, const CheckOptions& options = {}) {
+  using Checked = detail::Checked<MethodType>;
+  detail::validate(method);
+  if (options.problems < 1 || options.max_iterations < 1) {
+    detail::refuse("a check needs at least one problem and one iteration");
+  }
+  CheckReport report;
+  report.checked = Checked::has_iteration
+                       ? "the box, Lemma 2.1, Theta >= Psi >= Phi and Fejer monotonicity"
+                   : Checked::claims_fejer ? "the box and Fejer monotonicity"
+                                           : "the box";
+  for (; report.problems < options.problems && report.passed(); ++report.problems) {
+    const std::uint64_t seed = options.first_seed + report.problems;
+    const problems::Instance instance = problems::planted(Index(2 + seed % 11), seed);
+    const auto& [function, lower, upper] = instance.problem;
+    Space<double> box;
+    box.assign(instance.size(), [&l = lower, &u = upper](Index i) {
+      return Interval<double>{l[i], u[i]};
+    });
+    detail::Guarantees guarantees(instance.solutions[0], seed);
+    const AnyFunction guarded = [&, &inner = function](ConstVectorRef x, VectorRef f) {
+      guarantees.stays_in_box(box, x, "the argument of F");
+      inner(x, f);
+    };
+    // Nearer to the solution, rounding would drown both sides of each inequality.
+    solve(Problem{guarded, lower, upper}, instance.starts[0], Checked{method, &guarantees},
+          {.tolerance = 1e-5, .max_iterations = options.max_iterations});
+    report.violation = guarantees.violation;
+    report.iterations += guarantees.iteration;
+    report.least_gain = std::min(report.least_gain, guarantees.least_gain);
+  }
+  return report;
+}
+
+}  // namespace lqp

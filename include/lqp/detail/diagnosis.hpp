@@ -1,0 +1,76 @@
+#pragma once
+
+#include <lqp/context.hpp>
+#include <lqp/result.hpp>
+
+namespace lqp::detail {
+
+template <class Scalar>
+std::string variable_name(const OptionsOf<Scalar>& options, Index i) {
+  return options.variable_name ? options.variable_name(i) : text("x[", i, "]");
+}
+
+/// Names the components that are furthest from complementarity; the same text on every process.
+template <class Scalar>
+std::string worst_components(const Space<Scalar>& space, const Point<Scalar>& point,
+                             const OptionsOf<Scalar>& options) {
+  std::string list;
+  std::vector<Index> named;
+  while (named.size() < 3) {
+    Scalar worst = 0;
+    Index place = -1;
+    for (Index i = 0; i < space.size(); ++i) {
+      const Scalar error = std::isfinite(point.f[i])
+                               ? std::abs(space[i].residual(point.x[i], point.f[i]))
+                               : unbounded<Scalar>;
+      if (error > worst && std::find(named.begin(), named.end(), i) == named.end()) {
+        worst = error;
+        place = i;
+      }
+    }
+    const Scalar overall = space.largest(worst);
+    if (overall <= options.tolerance || (!point.finite() && std::isfinite(overall))) break;
+    const Index owner =
+        space.team() ? Index(-space.largest(worst == overall ? -Scalar(space.offset() + place)
+                                                             : -unbounded<Scalar>))
+                     : place;
+    const bool mine = place >= 0 && owner == space.offset() + place;
+    std::array values{mine ? point.x[place] : 0, mine ? point.f[place] : 0};
+    space.combine(values, all_sums);
+    named.push_back(mine ? place : -1);
+    list += text(list.empty() ? "" : ", ", variable_name(options, owner), " = ",
+                 Rounded{double(values[0])}, " with F = ", Rounded{double(values[1])});
+  }
+  return list;
+}
+
+/// Says why a solve failed and what to try.
+template <class Scalar>
+[[gnu::cold]] std::string diagnose(Status status, const Space<Scalar>& space,
+                                   const Point<Scalar>& point, const OptionsOf<Scalar>& options) {
+  const std::string worst = worst_components(space, point, options);
+  const std::string where = text(" The residual is ", Rounded{double(point.residual)},
+                                 "; furthest from a solution: ", worst, ".");
+  switch (status) {
+    case Status::not_finite:
+      return text(point.finite()
+                      ? "F or the next iterate is not finite on every step from here." + where
+                      : "F is not finite at the start or near it: " + worst + ".",
+                  " Check that F writes every entry, and that the bounds keep x where F is defined;"
+                  " or try another start.");
+    case Status::iteration_limit:
+      return text("The limit of ", options.max_iterations, " iterations was reached.", where,
+                  " Raise the limit, start again from this point, or try another method.");
+    case Status::time_limit:
+      return text("The limit of ", options.time_limit, " seconds was reached.", where,
+                  " Raise the limit, or start again from this point.");
+    case Status::interrupted:
+      return text("The solve was interrupted.", where, " Start from this point to go on.");
+    default:
+      return text("The method has stopped making progress.", where,
+                  " Check that a solution exists; try another start, units that bring x and F"
+                  " nearer to 1, or a looser tolerance.");
+  }
+}
+
+}  // namespace lqp::detail

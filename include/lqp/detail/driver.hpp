@@ -1,0 +1,160 @@
+#pragma once
+
+#include <lqp/detail/diagnosis.hpp>
+#include <lqp/detail/naming.hpp>
+#include <lqp/parameter.hpp>
+#include <lqp/problem.hpp>
+#include <optional>
+
+namespace lqp::detail {
+
+/// The one loop: it owns the stop test, the limits, the counts, the observer and the statuses, and
+/// runs the stepper of any method. It keeps its memory between runs.
+template <class Scalar, class Function, class MethodType>
+class Driver {
+  using ContextType = Context<Scalar, Function>;
+  using Stepper = typename MethodType::template Stepper<ContextType>;
+
+ public:
+  Driver(Function& function, const MethodType& method, Team* team = nullptr)
+      : context_{space_, function, ledger_}, stepper_(method), team_(team) {
+    validate(method);
+    append_name(name_, method);
+  }
+  Driver(const Driver&) = delete;
+  Driver& operator=(const Driver&) = delete;
+
+  template <class BoundType, class Start>
+  void run(const BoundType& lower, const BoundType& upper, const Start& start,
+           const OptionsOf<Scalar>& options, ResultOf<Scalar>& result) {
+    ledger_.open(options);
+    require_valid(options);
+    load(lower, upper, start, options);
+    result.iterations = 0;
+    result.status = evaluate_start() ? iterate(options, result.iterations) : Status::not_finite;
+    report(options, result);
+  }
+
+  Stepper& stepper() { return stepper_; }
+
+ private:
+  static void require_valid(const OptionsOf<Scalar>& options) {
+    require_in_range("tolerance", Range::from(0), options.tolerance);
+    require_in_range("max_iterations", Range::from(0), double(options.max_iterations));
+    require_in_range("time_limit", Range::closed(0, infinity), options.time_limit);
+    require_in_range("threads", Range::closed(0, 1024), options.threads);
+  }
+
+  template <class BoundType, class Start>
+  void load(const BoundType& lower, const BoundType& upper, const Start& start,
+            const OptionsOf<Scalar>& options) {
+    const Index size = start.size();
+    if constexpr (requires { Function::writes_every_entry; }) {
+      if (const Index expected = context_.function.size(); expected >= 0 && expected != size) {
+        refuse("the start has ", size, " entries, but there are ", expected, " unknowns");
+      }
+    }
+    lower.require_size(size, "lower");
+    upper.require_size(size, "upper");
+    current_.resize(size);
+    next_.resize(size);
+    const auto bounds = [&](Index i) {
+      const Interval<Scalar> box{static_cast<Scalar>(lower[i]), static_cast<Scalar>(upper[i])};
+      if (!(box.lower <= box.upper) || (box.lower == box.upper && std::isinf(box.lower))) {
+        refuse("no number lies between the lower bound ", box.lower, " and the upper bound ",
+               box.upper, " of ", variable_name(options, i));
+      }
+      if (!std::isfinite(start(i))) {
+        refuse("the start of ", variable_name(options, i), " is ", start(i));
+      }
+      current_.x[i] = box.project(start(i));
+      return box;
+    };
+    space_.assign(size, bounds, team_);
+  }
+
+  bool evaluate_start() {
+    context_.evaluate(current_);
+    return current_.finite() || move_start_inside();
+  }
+
+  /// F is often undefined on the boundary, as log x is.
+  [[gnu::cold]] bool move_start_inside() {
+    for (const double depth : {1e-2, 1.0, 1e2}) {
+      for (Index i = 0; i < space_.size(); ++i) {
+        const auto [lower, upper] = space_[i];
+        const Scalar margin =
+            std::min(Scalar(depth), (upper - lower) * Scalar(depth / (2 + 2 * depth)));
+        const Scalar x = lower == -upper && current_.x[i] == 0 ? margin : current_.x[i];
+        next_.x[i] = std::min(std::max(x, lower + margin), upper - margin);
+      }
+      if (!space_.any(next_.x != current_.x)) continue;
+      context_.evaluate(next_);
+      if (next_.finite()) {
+        current_.swap(next_);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  Status iterate(const OptionsOf<Scalar>& options, Index& iterations) {
+    for (;; ++iterations) {
+      if (current_.residual <= options.tolerance && !current_.fresh) context_.evaluate(current_);
+      const bool wanted = !options.observer || observe(options, iterations);
+      if (current_.residual <= options.tolerance) return Status::solved;
+      if (!wanted) return Status::interrupted;
+      if (current_.halt != Halt::none) return status_of(current_.halt);
+      if (iterations >= options.max_iterations) return Status::iteration_limit;
+      if (iterations == 0) stepper_.start(context_, current_);
+      next_.fresh = false;
+      const Step step = stepper_.step(context_, current_, next_);
+      if (step != Step::moved) return status_of(step);
+      current_.swap(next_);
+    }
+  }
+
+  bool observe(const OptionsOf<Scalar>& options, Index iteration) {
+    const bool wanted = options.observer(
+        {iteration, ledger_.evaluations, current_.residual, current_.x, ledger_.records()});
+    ledger_.clear_records();
+    return wanted;
+  }
+
+  static Status status_of(Halt halt) {
+    return halt == Halt::interrupted ? Status::interrupted : Status::time_limit;
+  }
+  Status status_of(Step step) const {
+    if (step == Step::infeasible) return Status::infeasible;
+    // A step that takes long gives up when it is told to halt.
+    const auto halt = static_cast<Halt>(int(space_.largest(Scalar(int(ledger_.halt())))));
+    if (halt != Halt::none) return status_of(halt);
+    return step == Step::stalled ? Status::stalled : Status::not_finite;
+  }
+
+  void report(const OptionsOf<Scalar>& options, ResultOf<Scalar>& result) {
+    if (!current_.fresh) context_.evaluate(current_);
+    if (current_.residual <= options.tolerance) result.status = Status::solved;
+    if (result.solved()) {
+      result.message = "Solved.";
+    } else {
+      result.message = diagnose(result.status, space_, current_, options);
+    }
+    result.x = current_.x;
+    result.f = current_.f;
+    result.residual = current_.residual;
+    result.evaluations = ledger_.evaluations;
+    result.method = name_;
+    result.seconds = ledger_.seconds();
+  }
+
+  Space<Scalar> space_;
+  Ledger ledger_;
+  ContextType context_;
+  Stepper stepper_;
+  Team* team_;
+  Point<Scalar> current_, next_;
+  std::string name_;
+};
+
+}  // namespace lqp::detail

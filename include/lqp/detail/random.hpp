@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <lqp/types.hpp>
+
+namespace lqp::detail {
+
+/// SplitMix64. The standard's distributions differ between libraries; this does not.
+class Random {
+ public:
+  explicit Random(std::uint64_t seed) : state_(seed) { state_ = bits(); }
+
+  std::uint64_t bits() {
+    std::uint64_t z = state_ += 0x9e3779b97f4a7c15U;
+    z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
+    z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
+    return z ^ (z >> 31U);
+  }
+
+  /// With 32 random bits the product is exact for round limits, fused or not.
+  double uniform(double low = 0, double high = 1) {
+    return low + (high - low) * ((static_cast<double>(bits() >> 32U) + 0.5) * 0x1p-32);
+  }
+  Index below(Index count) { return static_cast<Index>(bits() % std::uint64_t(count)); }
+
+  Matrix matrix(Index rows, Index columns, double low, double high) {
+    Matrix drawn(rows, columns);
+    for (Index k = 0; k < drawn.size(); ++k) drawn.data()[k] = uniform(low, high);
+    return drawn;
+  }
+  Vector vector(Index size, double low, double high) { return matrix(size, 1, low, high); }
+
+ private:
+  std::uint64_t state_;
+};
+
+}  // namespace lqp::detail

@@ -1,0 +1,244 @@
+#pragma once
+
+#include <lqp/context.hpp>
+
+namespace lqp {
+namespace detail {
+
+template <class MethodType, class ContextType>
+class PredictorCorrector;
+
+/// K(x, q), lane by lane for a kernel that is written for plain numbers.
+template <class Kernel, class P, bool Orthant>
+P apply_kernel(const Kernel& kernel, P x, P q, Interval<P, Orthant> box) {
+  if constexpr (std::invocable<const Kernel&, P, P, Interval<P, Orthant>>) {
+    return kernel(x, q, box);
+  } else {
+    return P::generate([&](int lane) {
+      return kernel(x[lane], q[lane],
+                    Interval<double>{double(box.lower[lane]), double(box.upper[lane])});
+    });
+  }
+}
+
+/// Below this size a component of a new point becomes exactly zero: far under the rounding error
+/// of x, yet it lets products skip the column, and keeps denormals out of the loop.
+template <class Scalar>
+Scalar negligible(Scalar magnitude) {
+  return std::max(epsilon<Scalar> * epsilon<Scalar> * std::min(magnitude, Scalar(1)), tiny<Scalar>);
+}
+
+template <class P, bool Orthant>
+P settle(P value, Interval<P, Orthant> box, typename P::Scalar negligible) {
+  if constexpr (Orthant) {
+    return select(value < negligible, 0, value);
+  } else {
+    return box.project(select(abs(value) < negligible, 0, value));
+  }
+}
+
+}  // namespace detail
+
+/// A pack of components of the iteration, as the formula of a policy sees them.
+template <class Cursor, class Kernel>
+struct Component {
+  using Value = typename Cursor::Value;
+
+  Value x;
+  /// x̃
+  Value predicted;
+  /// F(x̃)
+  Value f_predicted;
+  /// g = βF(x̃)/(1 + μ)
+  Value g;
+  /// ξ = β(F(x̃) − G), where G is the predictor's estimate of F(x̃)
+  Value xi;
+  /// `at(v)` gives these components of any vector v, and `at.box` their bounds.
+  Cursor at;
+  const Kernel& kernel_policy;
+
+  Value project(Value value) const { return at.box.project(value); }
+  /// x̄(α) = P[x − αg]
+  Value trial(Value alpha) const { return project(x - alpha * g); }
+  /// ρx + (1 − ρ)y, in a form that leaves y = x exactly where it is
+  Value average(Value rho, Value y) const { return y + rho * (x - y); }
+  /// K(x, q)
+  Value kernel(Value q) const { return detail::apply_kernel(kernel_policy, x, q, at.box); }
+};
+
+/// Ψ near one α. It is quadratic until the next component meets its bound.
+template <class Scalar>
+struct Trial {
+  Scalar alpha;
+  /// Ψ(α)
+  Scalar psi;
+  /// Ψ′(α)/2
+  Scalar slope;
+  /// −Ψ″(α)/2
+  Scalar curvature;
+  /// ‖x − x̄(α)‖²
+  Scalar squared_step;
+};
+
+/// One iteration of a `Method`: what its policies read, and the passes that they can ask for.
+template <class ContextType, class Kernel>
+class Iteration {
+ public:
+  using Scalar = typename ContextType::Scalar;
+  using Vector = VectorOf<Scalar>;
+
+  /// Iterations before this one, and predictions rejected in this one.
+  Index index = 0;
+  int attempt = 0;
+  Scalar mu = 0, beta = 1, alpha = 0;
+  /// ‖e‖², eᵀξ and ‖ξ‖², with e = x − x̃
+  Scalar e_e = 0, e_xi = 0, xi_xi = 0;
+  /// r = ‖ξ‖/‖e‖
+  Scalar ratio = 0;
+
+  const Vector& x() const { return current_->x; }
+  /// F(x), unless the predictor reuses its last F(x̃).
+  const Vector& f() const { return current_->f; }
+  const Vector& predicted() const { return predicted_; }
+  const Vector& f_predicted() const { return f_predicted_; }
+  const Vector& estimate() const { return *estimate_; }
+  const Point<Scalar>& point() const { return *current_; }
+  const Kernel& kernel() const { return *kernel_; }
+  const ContextType& context() const { return *context_; }
+
+  Scalar phi() const { return (e_e + e_xi) / (1 + mu); }
+  /// ‖d‖², with d = e + ξ/(1 + μ)
+  Scalar d_d() const { return e_e + (2 * e_xi + xi_xi / (1 + mu)) / (1 + mu); }
+  /// α₂, where Φ is largest
+  Scalar closed_form() const { return phi() / d_d(); }
+
+  /// Ψ at `step`, in one pass; the last answer is kept.
+  Trial<Scalar> trial(Scalar step) {
+    if (step == trial_.alpha) return trial_;
+    const auto [squared_step, slope, curvature] = sum([step](auto c) {
+      const auto target = c.x - step * c.g;
+      const auto reached = c.project(target);
+      const auto moved = c.x - reached;
+      return std::array{moved * moved, (reached - c.predicted) * c.g,
+                        select(abs(reached - target) > 0, 0, c.g * c.g)};
+    });
+    return trial_ = {step, squared_step + 2 * step * slope, slope, curvature, squared_step};
+  }
+
+  /// Adds up `formula(component)`, a value or an array of values, over all components.
+  template <class Formula>
+  auto sum(Formula formula) const {
+    const auto terms = [formula, at_cursor = components()](auto at) {
+      if constexpr (requires { formula(at_cursor(at)).size(); }) {
+        return formula(at_cursor(at));
+      } else {
+        return std::array{formula(at_cursor(at))};
+      }
+    };
+    const auto totals = context_->space.template reduce<detail::all_sums>(terms);
+    if constexpr (totals.size() == 1) {
+      return totals[0];
+    } else {
+      return totals;
+    }
+  }
+
+  /// Sets the next iterate from a formula over components, or from a vector.
+  template <class Formula>
+  void advance(const Formula& formula) {
+    if constexpr (std::is_base_of_v<Eigen::EigenBase<Formula>, Formula>) {
+      next_->x = formula;
+      advance([this](auto c) { return c.at(next_->x); });
+    } else {
+      if (unsettled_) [[unlikely]]
+        keep_unsettled(formula);
+      context_->space.each([formula, at_cursor = components(), negligible = negligible_,
+                            next = std::span(next_->x.data(), next_->x.size())](auto at) {
+        at.store(next, detail::settle(formula(at_cursor(at)), at.box, negligible));
+      });
+    }
+  }
+
+  /// Predicts x̃ = K(x, βG) from an estimate G of F(x̃), which must outlive the iteration.
+  void predict_from(const Vector& estimate) {
+    context_->space.each([kernel = *kernel_, step = beta, negligible = negligible_, x = view(x()),
+                          g = view(estimate),
+                          out = std::span(predicted_.data(), predicted_.size())](auto at) {
+      const auto predicted = detail::apply_kernel(kernel, at(x), step * at(g), at.box);
+      at.store(out, detail::settle(predicted, at.box, negligible));
+    });
+    judge(estimate);
+  }
+
+  /// Takes a given x̃, which must equal K(x, βG).
+  void predict_at(const Vector& predicted, const Vector& estimate) {
+    predicted_ = predicted;
+    judge(estimate);
+  }
+
+  void record(std::string_view name, Scalar value) const { context_->record(name, value); }
+
+ private:
+  template <class, class>
+  friend class detail::PredictorCorrector;
+
+  static std::span<const Scalar> view(const Vector& v) { return {v.data(), std::size_t(v.size())}; }
+
+  void begin(const ContextType& context, const Kernel& kernel, const Point<Scalar>& current,
+             Point<Scalar>& next) {
+    context_ = &context;
+    kernel_ = &kernel;
+    current_ = &current;
+    next_ = &next;
+    negligible_ = detail::negligible(current.magnitude);
+  }
+
+  void judge(const Vector& estimate) {
+    estimate_ = &estimate;
+    trial_.alpha = -1;
+    context_->evaluate(predicted_, f_predicted_);
+    const auto totals = sum([](auto c) {
+      const auto e = c.x - c.predicted;
+      return std::array{e * e, e * c.xi, c.xi * c.xi};
+    });
+    e_e = totals[0];
+    e_xi = totals[1];
+    xi_xi = totals[2];
+    ratio = xi_xi == 0 ? Scalar(0) : std::sqrt(xi_xi / e_e);
+  }
+
+  /// Copies what a pass needs, so that it stays in registers. Loads that a formula does not use
+  /// are optimised away.
+  auto components() const {
+    return [x = view(x()), predicted = view(predicted_), f = view(f_predicted_),
+            estimate = view(*estimate_), step = beta, weight = beta / (1 + mu),
+            kernel = *kernel_]<class Cursor>(Cursor at) {
+      return Component<Cursor, Kernel>{
+          at(x), at(predicted), at(f), weight * at(f), step * (at(f) - at(estimate)), at, kernel};
+    };
+  }
+
+  template <class Formula>
+  [[gnu::cold]] void keep_unsettled(const Formula& formula) {
+    using One = Pack<Scalar, 1>;
+    unsettled_->resize(x().size());
+    const auto at_cursor = components();
+    for (Index i = 0; i < x().size(); ++i) {
+      const auto [lower, upper] = context_->space[i];
+      (*unsettled_)[i] = formula(at_cursor(detail::Cursor<One, false>{i, {lower, upper}}))[0];
+    }
+  }
+
+  const ContextType* context_ = nullptr;
+  const Kernel* kernel_ = nullptr;
+  const Point<Scalar>* current_ = nullptr;
+  Point<Scalar>* next_ = nullptr;
+  const Vector* estimate_ = nullptr;
+  /// Where a checker wants the corrector's own output, before it is put back in the box.
+  Vector* unsettled_ = nullptr;
+  Vector predicted_, f_predicted_;
+  Scalar negligible_ = 0;
+  Trial<Scalar> trial_{};
+};
+
+}  // namespace lqp

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <boost/hana/find_if.hpp>
+#include <boost/hana/optional.hpp>
+#include <boost/hana/type.hpp>
+#include <lqp/detail/predictor_corrector.hpp>
+#include <lqp/parameter.hpp>
+
+namespace lqp {
+namespace detail {
+
+template <class Axis>
+struct BelongsTo {
+  // A faulty policy belongs nowhere, so that its one error is not followed by a hundred more.
+  template <class T, class P = typename T::type>
+  constexpr boost::hana::bool_<OnAxis<P, Axis> && Policy<P>> operator()(T /*type*/) const {
+    return {};
+  }
+};
+
+/// The first of the policies that is on the axis, or else the default.
+template <class Axis, class... Policies>
+using PolicyFor = typename std::remove_cvref_t<
+    decltype(boost::hana::find_if(boost::hana::tuple_t<Policies...>, BelongsTo<Axis>{})
+                 .value_or(boost::hana::type_c<typename Axis::Default>))>::type;
+
+template <class T, class... Others>
+inline constexpr bool is_one_of = (std::is_same_v<T, Others> || ...);
+
+template <class To, class From>
+constexpr void assign_if_same(To& to, const From& from) {
+  if constexpr (std::is_same_v<To, From>) to = from;
+}
+
+template <class Axis, class... Policies>
+inline constexpr bool at_most_one = (0 + ... + int(OnAxis<Policies, Axis>)) <= 1;
+
+template <class... Policies>
+constexpr bool explain_policies() {
+  constexpr bool distinct =
+      []<class... Axes>(boost::hana::tuple<Axes...>* /*axes*/) {
+        return (at_most_one<Axes, Policies...> && ...);
+      }(static_cast<boost::hana::tuple<axis::Kernel, axis::Predictor, axis::Alpha, axis::Corrector,
+                                       axis::Beta>*>(nullptr));
+  static_assert(distinct, "lqp: two policies of a method are on the same axis");
+  return (explain_policy<Policies>() && ...);
+}
+
+}  // namespace detail
+
+/// A prediction-correction method. Policies come in any order; an axis left out takes the choice
+/// of the 2012 paper. A method is a value that no solve changes.
+template <class... Policies>
+struct Method {
+  using Kernel = detail::PolicyFor<axis::Kernel, Policies...>;
+  using Predictor = detail::PolicyFor<axis::Predictor, Policies...>;
+  using Alpha = detail::PolicyFor<axis::Alpha, Policies...>;
+  using Corrector = detail::PolicyFor<axis::Corrector, Policies...>;
+  using Beta = detail::PolicyFor<axis::Beta, Policies...>;
+
+  Kernel kernel{};
+  Predictor predictor{};
+  Alpha alpha{};
+  Corrector corrector{};
+  Beta beta{};
+
+  constexpr Method() { detail::explain_policies<Policies...>(); }
+
+  /// From policies with parameters of their own: `Method{corrector::TauStep{.gamma = 1.5}}`.
+  template <class... Given>
+  requires(
+      sizeof...(Given) > 0 &&
+      ((detail::is_one_of<Given, Kernel, Predictor, Alpha, Corrector, Beta, Policies...>)&&...))  //
+      constexpr explicit Method(const Given&... given)
+      : Method() {
+    for_each_part(*this, [&](auto& part) { (detail::assign_if_same(part, given), ...); });
+  }
+
+ private:
+  template <class... Changes>
+  struct Changed {
+    static_assert(detail::explain_policies<Changes...>());
+    using Type = Method<detail::PolicyFor<axis::Kernel, Changes..., Kernel>,
+                        detail::PolicyFor<axis::Predictor, Changes..., Predictor>,
+                        detail::PolicyFor<axis::Alpha, Changes..., Alpha>,
+                        detail::PolicyFor<axis::Corrector, Changes..., Corrector>,
+                        detail::PolicyFor<axis::Beta, Changes..., Beta>>;
+  };
+
+ public:
+  /// This method with some policies replaced.
+  template <class... Changes>
+  using with = typename Changed<Changes...>::Type;
+
+  template <class ContextType>
+  using Stepper = detail::PredictorCorrector<Method, ContextType>;
+
+  static constexpr bool has_parts = true;
+  template <class Self, class Visit>
+  static constexpr void for_each_part(Self& self, Visit visit) {
+    visit(self.kernel);
+    visit(self.predictor);
+    visit(self.alpha);
+    visit(self.corrector);
+    visit(self.beta);
+  }
+};
+
+template <class... Given>
+Method(const Given&...) -> Method<Given...>;
+
+}  // namespace lqp

@@ -1,0 +1,148 @@
+#pragma once
+
+#include <Eigen/SparseCore>
+#include <lqp/detail/product.hpp>
+#include <lqp/detail/text.hpp>
+#include <memory>
+
+namespace lqp {
+namespace detail {
+
+template <class Derived>
+void require_finite(const Eigen::MatrixBase<Derived>& vector, std::string_view name) {
+  for (Index i = 0; i < vector.size(); ++i) {
+    if (!std::isfinite(vector(i))) refuse(name, "[", i, "] is ", vector(i));
+  }
+}
+
+template <class Scalar>
+bool all_finite(const Scalar* values, Index count) {
+  return (Eigen::Map<const VectorOf<Scalar>>(values, count) * Scalar(0)).sum() == 0;
+}
+template <class Scalar>
+bool all_finite(const DenseView<Scalar>& m) {
+  if (m.stride == m.size) return all_finite(m.values, m.size * m.size);
+  for (Index k = 0; k < m.size; ++k) {
+    if (!all_finite(m.line(k), m.size)) return false;
+  }
+  return true;
+}
+template <class Scalar>
+bool all_finite(const SparseView<Scalar>& m) {
+  return all_finite(m.values + m.starts[0], m.entries());
+}
+
+template <class M>
+concept SparseMatrixType =
+    std::is_base_of_v<Eigen::SparseMatrixBase<std::remove_cvref_t<M>>, std::remove_cvref_t<M>> ||
+    std::is_same_v<typename std::remove_cvref_t<M>::StorageKind, Eigen::Sparse>;
+
+/// Looks at `matrix` where it is, if its layout allows and it has an owner; else keeps it alive
+/// in `owned`.
+template <class M>
+auto view_of(M&& matrix, std::shared_ptr<const void>& owned) {
+  using Given = std::remove_cvref_t<M>;
+  using Scalar = typename Given::Scalar;
+  constexpr bool by_rows = Given::IsRowMajor;
+  constexpr int order = by_rows ? Eigen::RowMajor : Eigen::ColMajor;
+  if constexpr (SparseMatrixType<M>) {
+    using Plain = Eigen::SparseMatrix<Scalar, order, int>;
+    const auto look = [](const auto& m) {
+      return SparseView<Scalar>{m.valuePtr(), m.outerIndexPtr(), m.innerIndexPtr(), m.rows(),
+                                by_rows};
+    };
+    if constexpr ((std::is_same_v<Given, Plain> && std::is_lvalue_reference_v<M>) ||
+                  std::is_same_v<Given, Eigen::Map<Plain>> ||
+                  std::is_same_v<Given, Eigen::Map<const Plain>>) {
+      if (matrix.isCompressed()) return look(matrix);
+    }
+    const auto kept = std::make_shared<Plain>();
+    if constexpr (std::is_same_v<M, Plain>) {
+      kept->swap(matrix);
+    } else {
+      *kept = matrix;
+    }
+    kept->makeCompressed();
+    owned = kept;
+    return look(*kept);
+  } else {
+    using Plain = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic, order>;
+    const auto look = [](const auto& m) {
+      return DenseView<Scalar>{m.data(), m.rows(), m.outerStride(), by_rows};
+    };
+    if constexpr (bool(Given::Flags & Eigen::DirectAccessBit) &&
+                  (std::is_lvalue_reference_v<M> ||
+                   !std::is_same_v<Given, typename Given::PlainObject>)) {
+      if (matrix.innerStride() == 1) return look(matrix);
+    }
+    const auto kept = std::make_shared<Plain>(std::forward<M>(matrix));
+    owned = kept;
+    return look(*kept);
+  }
+}
+
+}  // namespace detail
+
+/// F(x) = Mx + q. A named matrix is used where it is and must outlive this; a temporary is kept.
+template <class S, class View>
+class Affine {
+ public:
+  using Scalar = S;
+  static constexpr bool writes_every_entry = true;
+
+  template <class M, class Q>
+  Affine(M&& matrix, const Eigen::MatrixBase<Q>& q) : q_(q.size()) {
+    set_matrix(std::forward<M>(matrix));
+    set_vector(q);
+  }
+
+  template <class M>
+  void set_matrix(M&& matrix) {
+    if (matrix.rows() != matrix.cols() || matrix.rows() != size()) {
+      detail::refuse("M is ", matrix.rows(), " x ", matrix.cols(), " and q has ", size(),
+                     " entries; M must be square and of the size of q");
+    }
+    std::shared_ptr<const void> owned;
+    const View view = detail::view_of(std::forward<M>(matrix), owned);
+    // A product that skips columns would not meet every bad entry.
+    if (!detail::all_finite(view)) {
+      view.for_each([](Index i, Index j, S value) {
+        if (!std::isfinite(value)) detail::refuse("M[", i, ", ", j, "] is ", value);
+      });
+    }
+    matrix_ = view;
+    owned_ = std::move(owned);
+  }
+
+  template <class Q>
+  void set_vector(const Eigen::MatrixBase<Q>& q) {
+    if (q.size() != size()) detail::refuse("q has ", q.size(), " entries, not ", size());
+    detail::require_finite(q, "q");
+    q_ = q;
+  }
+
+  Index size() const { return q_.size(); }
+  const VectorOf<S>& vector() const { return q_; }
+  const View& view() const { return matrix_; }
+
+  void operator()(ConstVectorRefOf<S> x, VectorRefOf<S> f) const {
+    f = q_;
+    detail::add_product(matrix_, x.data(), f.data());
+  }
+
+ private:
+  VectorOf<S> q_;
+  View matrix_;
+  std::shared_ptr<const void> owned_;
+};
+
+template <class Scalar = double>
+using DenseAffine = Affine<Scalar, detail::DenseView<Scalar>>;
+template <class Scalar = double>
+using SparseAffine = Affine<Scalar, detail::SparseView<Scalar>>;
+
+template <class M, class Q, class S = typename Q::Scalar>
+Affine(M&&, const Q&) -> Affine<S, std::conditional_t<detail::SparseMatrixType<M>,
+                                                      detail::SparseView<S>, detail::DenseView<S>>>;
+
+}  // namespace lqp

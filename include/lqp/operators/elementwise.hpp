@@ -1,0 +1,45 @@
+#pragma once
+
+#include <lqp/operators/affine.hpp>
+
+namespace lqp {
+
+/// Fᵢ(x) = (Mx + q)ᵢ + tᵢ(xᵢ). The term is `Arctan`, or any callable `t(i, xᵢ)`.
+template <class AffineType, class Term>
+class PlusElementwise {
+ public:
+  using Scalar = typename AffineType::Scalar;
+  static constexpr bool writes_every_entry = true;
+
+  PlusElementwise(AffineType affine, Term term)
+      : affine_(std::move(affine)), term_(std::move(term)) {
+    if constexpr (requires { term_.size(); }) {
+      if (term_.size() != size()) {
+        detail::refuse("the elementwise term has ", term_.size(), " entries, and q has ", size());
+      }
+    }
+  }
+
+  Index size() const { return affine_.size(); }
+  AffineType& affine() { return affine_; }
+  const AffineType& affine() const { return affine_; }
+
+  void operator()(ConstVectorRefOf<Scalar> x, VectorRefOf<Scalar> f) const {
+    affine_(x, f);
+    add_term(x, f);
+  }
+
+  void add_term(ConstVectorRefOf<Scalar> x, VectorRefOf<Scalar> f) const {
+    if constexpr (requires { term_.add(x, f); }) {
+      term_.add(x, f);
+    } else {
+      for (Index i = 0; i < size(); ++i) f[i] += term_(i, x[i]);
+    }
+  }
+
+ private:
+  AffineType affine_;
+  Term term_;
+};
+
+}  // namespace lqp

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <lqp/types.hpp>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace lqp {
+
+/// A quantity that a method reported during one iteration.
+struct Record {
+  std::string_view name;
+  double value;
+};
+
+/// What an observer sees: the start as iteration 0, then each iterate.
+template <class Scalar>
+struct ProgressOf {
+  Index iteration;
+  Index evaluations;
+  Scalar residual;
+  const VectorOf<Scalar>& x;
+  std::span<const Record> records;
+
+  /// The recorded quantity of that name, or NaN.
+  double operator[](std::string_view name) const {
+    for (const Record& record : records) {
+      if (record.name == name) return record.value;
+    }
+    return detail::not_a_number<double>;
+  }
+};
+
+template <class Scalar>
+struct OptionsOf {
+  /// The largest residual that counts as solved.
+  double tolerance = std::is_same_v<Scalar, float> ? 1e-3 : 1e-7;
+  Index max_iterations = 100'000;
+  /// Seconds of wall time.
+  double time_limit = infinity;
+  /// The most threads to use; 0 means one per core. Only large problems use more than one.
+  int threads = 0;
+  /// Called at every iterate; returning false ends the solve as `interrupted`.
+  std::function<bool(const ProgressOf<Scalar>&)> observer = {};
+  /// Set this flag from a signal handler or another thread to end the solve as `interrupted`.
+  const std::atomic<bool>* interrupt = nullptr;
+  /// How messages call unknown i; by default "x[i]".
+  std::function<std::string(Index)> variable_name = {};
+};
+
+using Progress = ProgressOf<double>;
+using Options = OptionsOf<double>;
+
+}  // namespace lqp

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <lqp/detail/text.hpp>
+#include <lqp/types.hpp>
+#include <type_traits>
+#include <utility>
+
+namespace lqp {
+
+/// One side of the box: a number for all components, or a vector.
+template <class Scalar = double>
+class Bound {
+ public:
+  Bound(Scalar all) : all_(all) {}
+  template <class Derived>
+  Bound(const Eigen::DenseBase<Derived>& each) : is_vector_(true), each_(each.size()) {
+    for (Index i = 0; i < each.size(); ++i) each_[i] = static_cast<Scalar>(each.derived()(i));
+  }
+
+  Scalar operator[](Index i) const { return is_vector_ ? each_[i] : all_; }
+
+  void require_size(Index size, std::string_view side) const {
+    if (is_vector_ && each_.size() != size) {
+      detail::refuse("the ", side, " bound has ", each_.size(), " entries, but there are ", size,
+                     " unknowns");
+    }
+  }
+
+ private:
+  Scalar all_ = 0;
+  bool is_vector_ = false;
+  VectorOf<Scalar> each_;
+};
+
+/// Find lower ≤ x ≤ upper with Fᵢ ≥ 0 at a lower bound, Fᵢ ≤ 0 at an upper one, Fᵢ = 0 between.
+template <class Function, class BoundScalar = double>
+struct Problem {
+  Problem(Function f, Bound<BoundScalar> lower_bound = 0, Bound<BoundScalar> upper_bound = infinity)
+      : function(std::forward<Function>(f)),
+        lower(std::move(lower_bound)),
+        upper(std::move(upper_bound)) {}
+
+  Function function;
+  Bound<BoundScalar> lower, upper;
+};
+
+namespace detail {
+
+template <class T>
+inline constexpr bool holds_long_double = std::is_same_v<T, long double> || requires {
+  requires std::is_same_v<typename T::Scalar, long double>;
+};
+
+template <class T>
+inline constexpr bool is_problem = false;
+template <class Function, class BoundScalar>
+inline constexpr bool is_problem<Problem<Function, BoundScalar>> = true;
+
+}  // namespace detail
+
+template <class Function, class... Bounds>
+Problem(Function, Bounds...)
+    -> Problem<Function,
+               std::conditional_t<(detail::holds_long_double<Bounds> || ...), long double, double>>;
+
+}  // namespace lqp

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <lqp/detail/random.hpp>
+#include <lqp/operators/arctan.hpp>
+#include <lqp/operators/elementwise.hpp>
+#include <lqp/problems/instance.hpp>
+
+namespace lqp::problems {
+
+/// F = d·atan(x) + (AᵀA + B)x + q, with B skew-symmetric: the experiment of the 2012 paper.
+struct HarkerPangData {
+  Matrix m;
+  Vector q, d;
+
+  /// q is drawn from (−500, q_high); the literature's hard variant has q_high = 0.
+  HarkerPangData(Index size, std::uint64_t seed, double q_high = 500)
+      : m(Matrix::Zero(size, size)) {
+    detail::Random random(seed);
+    // A is drawn a few rows at a time, so that only M is ever held whole.
+    constexpr Index rows_at_once = 64;
+    for (Index row = 0; row < size; row += rows_at_once) {
+      const Matrix rows = random.matrix(size, std::min(rows_at_once, size - row), -5, 5);
+      m.selfadjointView<Eigen::Lower>().rankUpdate(rows);
+    }
+    for (Index j = 0; j < size; ++j) {
+      for (Index i = j + 1; i < size; ++i) {
+        const double skew = random.uniform(-5, 5);
+        m(j, i) = m(i, j) - skew;
+        m(i, j) += skew;
+      }
+    }
+    q = random.vector(size, -500, q_high);
+    d = random.vector(size, 0, 1);
+  }
+
+  auto function() const& { return PlusElementwise{Affine{m, q}, Arctan{d}}; }
+  auto function() && { return PlusElementwise{Affine{std::move(m), q}, Arctan{d}}; }
+};
+
+inline Instance harker_pang(Index size, std::uint64_t seed) {
+  return {{HarkerPangData(size, seed).function()}, {Vector::Ones(size)}};
+}
+
+inline Instance harker_pang_hard(Index size, std::uint64_t seed) {
+  return {{HarkerPangData(size, seed, 0).function()}, {Vector::Ones(size)}};
+}
+
+}  // namespace lqp::problems

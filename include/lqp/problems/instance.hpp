@@ -1,0 +1,18 @@
+#pragma once
+
+#include <lqp/any_function.hpp>
+#include <lqp/problem.hpp>
+#include <vector>
+
+namespace lqp::problems {
+
+/// A problem with its customary starts and, where they are known, its solutions.
+struct Instance {
+  Problem<AnyFunction> problem;
+  std::vector<Vector> starts;
+  std::vector<Vector> solutions = {};
+
+  Index size() const { return starts.at(0).size(); }
+};
+
+}  // namespace lqp::problems

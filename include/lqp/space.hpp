@@ -1,0 +1,205 @@
+#pragma once
+
+#include <array>
+#include <lqp/pack.hpp>
+#include <lqp/types.hpp>
+#include <span>
+#include <tuple>
+
+namespace lqp {
+
+/// The bounds of one component, or of a pack of them.
+template <class T, bool Orthant = false>
+struct Interval {
+  /// True when the bounds are known at compile time to be 0 and ∞.
+  static constexpr bool is_orthant = Orthant;
+  T lower, upper;
+
+  T project(T value) const {
+    using std::max, std::min;
+    if constexpr (Orthant) {
+      return max(value, lower);
+    } else {
+      return min(max(value, lower), upper);
+    }
+  }
+
+  /// x − P[x − f] as the median of x − lower, x − upper and f, which does not round to 0 for huge
+  /// x.
+  T residual(T x, T f) const {
+    using std::max, std::min;
+    if constexpr (Orthant) {
+      return min(f, x);
+    } else {
+      return max(min(f, x - lower), x - upper);
+    }
+  }
+};
+
+namespace detail {
+
+/// For a reduction that takes no maximum.
+inline constexpr std::size_t all_sums = 1000;
+
+/// The processes that share a vector between them.
+class Team {
+ public:
+  virtual ~Team() = default;
+  /// Replaces the first `sums` values by their sums over the team and the rest by their maxima.
+  virtual void combine(std::span<double> values, std::size_t sums) = 0;
+  /// The place of this process's first component in the whole vector.
+  virtual Index offset() const = 0;
+  virtual Index total_size() const = 0;
+};
+
+/// Where a pass over vectors stands: `at(v)` loads the components of v there.
+template <class P, bool Orthant>
+struct Cursor {
+  using Value = P;
+  Index index;
+  Interval<P, Orthant> box;
+
+  template <class V>
+  P operator()(const V& vector) const {
+    return P::load(vector.data() + index);
+  }
+  template <class V>
+  void store(V& vector, P value) const {
+    value.store(vector.data() + index);
+  }
+};
+
+}  // namespace detail
+
+/// The box, and the one place through which all passes over vectors and all reductions go.
+template <class Scalar>
+class Space {
+  using Wide = Pack<Scalar, detail::pack_width<Scalar>>;
+  using Narrow = Pack<Scalar, 1>;
+
+ public:
+  using Vector = VectorOf<Scalar>;
+
+  /// `bounds(i)` gives the interval of component i.
+  template <class Bounds>
+  void assign(Index size, Bounds bounds, detail::Team* team = nullptr) {
+    team_ = team;
+    bounds_.resize(size, 2);
+    orthant_ = true;
+    for (Index i = 0; i < size; ++i) {
+      const Interval<Scalar> interval = bounds(i);
+      bounds_(i, 0) = interval.lower;
+      bounds_(i, 1) = interval.upper;
+      orthant_ = orthant_ && interval.lower == 0 && interval.upper == detail::unbounded<Scalar>;
+    }
+  }
+
+  Index size() const { return bounds_.rows(); }
+  Index total_size() const { return team_ ? team_->total_size() : size(); }
+  Index offset() const { return team_ ? team_->offset() : 0; }
+  detail::Team* team() const { return team_; }
+  auto lower() const { return bounds_.col(0); }
+  auto upper() const { return bounds_.col(1); }
+  Interval<Scalar> operator[](Index i) const { return {bounds_(i, 0), bounds_(i, 1)}; }
+
+  /// One vectorised pass: calls `body(at)` for each pack of components.
+  template <class Body>
+  void each(Body body) const {
+    local<0>([body](auto at) {
+      body(at);
+      return std::array<typename decltype(at)::Value, 0>{};
+    });
+  }
+
+  /// One pass whose body returns an array of terms. The first `Sums` are added up, and the
+  /// largest is taken of each of the others, which must not be negative.
+  template <std::size_t Sums, class Body>
+  auto reduce(Body body) const {
+    auto totals = local<Sums>(body);
+    combine(totals, Sums);
+    return totals;
+  }
+
+  /// `reduce` over this process's components alone.
+  template <std::size_t Sums, class Body>
+  auto local(Body body) const {
+    return orthant_ ? pass<Sums, true>(body) : pass<Sums, false>(body);
+  }
+
+  /// Turns each process's totals into the team's, in one message.
+  void combine(std::span<Scalar> totals, std::size_t sums) const {
+    if constexpr (std::is_same_v<Scalar, double>) {
+      if (team_) [[unlikely]]
+        team_->combine(totals, std::min(sums, totals.size()));
+    }
+  }
+  Scalar sum(Scalar mine) const {
+    combine({&mine, 1}, 1);
+    return mine;
+  }
+  Scalar largest(Scalar mine) const {
+    combine({&mine, 1}, 0);
+    return mine;
+  }
+  bool any(bool mine) const { return largest(mine ? 1 : 0) > 0; }
+
+  template <class A, class B>
+  Scalar dot(const A& a, const B& b) const {
+    return sum(a.dot(b));
+  }
+  template <class A>
+  Scalar norm(const A& a) const {
+    return std::sqrt(sum(a.squaredNorm()));
+  }
+
+  void project(Vector& x) const {
+    each([&](auto at) { at.store(x, at.box.project(at(x))); });
+  }
+
+ private:
+  template <class P, bool Orthant>
+  detail::Cursor<P, Orthant> cursor(Index i) const {
+    if constexpr (Orthant) {
+      return {i, {0, detail::unbounded<Scalar>}};
+    } else {
+      return {i, {P::load(bounds_.data() + i), P::load(bounds_.data() + size() + i)}};
+    }
+  }
+
+  template <std::size_t Sums, class T, std::size_t Count, class Terms>
+  static void accumulate(std::array<T, Count>& totals, Terms term) {
+    using std::max;
+    [&]<std::size_t... k>(std::index_sequence<k...>) {
+      ((totals[k] = k < Sums ? totals[k] + term(k) : max(totals[k], term(k))), ...);
+    }
+    (std::make_index_sequence<Count>{});
+  }
+
+  template <std::size_t Sums, bool Orthant, class Body>
+  [[gnu::flatten]] auto pass(Body body) const {
+    constexpr auto count = std::tuple_size_v<decltype(body(cursor<Wide, Orthant>(0)))>;
+    const Index n = size();
+    std::array<Wide, count> lanes{};
+    Index i = 0;
+    for (; i + Wide::width <= n; i += Wide::width) {
+      const auto terms = body(cursor<Wide, Orthant>(i));
+      accumulate<Sums>(lanes, [&](std::size_t k) { return terms[k]; });
+    }
+    std::array<Scalar, count> totals{};
+    [&]<int... lane>(std::integer_sequence<int, lane...>) {
+      (accumulate<Sums>(totals, [&](std::size_t k) { return lanes[k][lane]; }), ...);
+    }
+    (std::make_integer_sequence<int, Wide::width>{});
+    for (; i < n; ++i) {
+      const auto terms = body(cursor<Narrow, Orthant>(i));
+      accumulate<Sums>(totals, [&](std::size_t k) { return terms[k][0]; });
+    }
+    return totals;
+  }
+
+  Eigen::Matrix<Scalar, Eigen::Dynamic, 2> bounds_;
+  bool orthant_ = true;
+  detail::Team* team_ = nullptr;
+};
+
+}  // namespace lqp

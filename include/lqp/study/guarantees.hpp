@@ -1,0 +1,100 @@
+// The inequalities of the convergence proof, recomputed from the vectors of one step.
+#pragma once
+
+#include <lqp/detail/random.hpp>
+#include <lqp/iteration.hpp>
+#include <optional>
+
+namespace lqp {
+
+/// An inequality `left ≥ right` that failed by more than rounding.
+struct Violation {
+  std::string guarantee, inequality;
+  double left, right;
+  std::uint64_t seed;
+  Index iteration;
+};
+
+namespace detail {
+
+class Guarantees {
+ public:
+  std::optional<Violation> violation;
+  /// The least (‖x − x*‖² − ‖x⁺ − x*‖²)/‖e‖² seen: the c of (4.9).
+  double least_gain = infinity;
+  Index iteration = 0;
+
+  Guarantees(Vector solution, std::uint64_t seed)
+      : solution_(std::move(solution)), seed_(seed), random_(seed) {}
+
+  void stays_in_box(const Space<double>& space, const Vector& x, const std::string& name,
+                    double slack = 0) {
+    for (Index i = 0; i < x.size(); ++i) {
+      require("staying in the box", name + " >= lower", x[i], space[i].lower, slack);
+      require("staying in the box", "upper >= " + name, space[i].upper, x[i], slack);
+    }
+  }
+
+  void fejer(const Vector& x, const Vector& next, double slack = 1e-13) {
+    require("Fejer monotonicity", "|x - x*|^2 >= |x+ - x*|^2", distance(x), distance(next),
+            slack + 1e-10 * distance(x));
+  }
+
+  template <class Iteration>
+  void predictor_corrector(const Iteration& it, const Vector& corrected) {
+    const Space<double>& space = it.context().space;
+    const Vector &x = it.x(), &predicted = it.predicted();
+    const Vector q = it.beta * it.estimate(), g = it.beta / (1 + it.mu) * it.f_predicted();
+    const double slack =
+        1e-13 * (1 + x.norm()) * (1 + std::max(1.0, it.alpha) * (g.norm() + q.norm())) +
+        1e-10 * distance(x);
+
+    Vector from_kernel = x;
+    space.each(
+        [&](auto at) { at.store(from_kernel, apply_kernel(it.kernel(), at(x), at(q), at.box)); });
+    stays_in_box(space, from_kernel, "K(x, q)", 1e-13);
+
+    Vector anywhere = random_.vector(x.size(), -4, 6);
+    space.project(anywhere);
+    for (const Vector& y : {solution_, anywhere, x}) lemma(x, predicted, q, y, it.mu, slack);
+
+    const Vector e = x - predicted, xi = it.beta * it.f_predicted() - q;
+    const double phi = (e.squaredNorm() + e.dot(xi)) / (1 + it.mu), alpha = it.alpha;
+    const Vector trial = (x - alpha * g).cwiseMax(space.lower()).cwiseMin(space.upper());
+    const double psi = (x - trial).squaredNorm() + 2 * alpha * (trial - predicted).dot(g);
+    const double big_phi = 2 * alpha * phi - alpha * alpha * (e + xi / (1 + it.mu)).squaredNorm();
+    require("Theta >= Psi >= Phi", "Theta >= Psi", distance(x) - distance(trial), psi, slack);
+    require("Theta >= Psi >= Phi", "Psi >= Phi", psi, big_phi, slack);
+
+    stays_in_box(space, corrected, "x+", 1e-13);
+    fejer(x, corrected, slack);
+    if (e.squaredNorm() > 1e7 * slack) {
+      least_gain = std::min(least_gain, (distance(x) - distance(corrected)) / e.squaredNorm());
+    }
+  }
+
+ private:
+  double distance(const Vector& x) const { return (x - solution_).squaredNorm(); }
+
+  void lemma(const Vector& x, const Vector& predicted, const Vector& q, const Vector& y, double mu,
+             double slack) {
+    const double closer = (predicted - y).squaredNorm() - (x - y).squaredNorm();
+    require("Lemma 2.1", "(y - x~)'q >= (1 + mu)/2 (|x~ - y|^2 - |x - y|^2) + (1 - mu)/2 |e|^2",
+            (y - predicted).dot(q),
+            (1 + mu) / 2 * closer + (1 - mu) / 2 * (x - predicted).squaredNorm(),
+            slack + 1e-12 * (x - y).squaredNorm());
+  }
+
+  void require(const char* guarantee, const std::string& inequality, double left, double right,
+               double slack) {
+    if (violation || left >= right - slack) return;
+    violation = {guarantee, inequality, left, right, seed_, iteration};
+  }
+
+  Vector solution_;
+  std::uint64_t seed_;
+  Random random_;
+};
+
+}  // namespace detail
+}  // namespace lqp

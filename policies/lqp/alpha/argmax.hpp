@@ -1,0 +1,49 @@
+// α₁, which maximises Ψ of equation (3.15) on (0, m₁α₂].
+#pragma once
+
+#include <lqp/axes.hpp>
+#include <lqp/parameter.hpp>
+
+namespace lqp::alpha {
+namespace detail {
+
+/// Two or three passes are usual. Wherever a search stops, its α keeps Ψ positive.
+inline constexpr int most_passes = 32;
+
+/// Ψ′ is convex, piecewise linear and falling, so Newton's method reaches its root from the left,
+/// and does so exactly: it is done when a step stays on one piece.
+template <class Iteration, class Scalar = typename Iteration::Scalar>
+Trial<Scalar> maximise_psi(Iteration& it, Scalar m1) {
+  const Scalar limit = m1 * it.closed_form();
+  Trial<Scalar> at = it.trial(it.closed_form());
+  for (int pass = 0; pass < most_passes && at.slope != 0; ++pass) {
+    const Scalar root = at.alpha + at.slope / at.curvature;
+    const bool overshot = !(root > 0);
+    const Trial<Scalar> before = at;
+    at = it.trial(overshot ? at.alpha / 4 : std::min(root, limit));
+    if (!overshot && at.curvature == before.curvature) break;
+  }
+  // Only rounding can leave nothing to gain; the closed form does not depend on Ψ.
+  return at.psi > 0 ? at : it.trial(it.closed_form());
+}
+
+}  // namespace detail
+
+struct Argmax {
+  using Axis = axis::Alpha;
+  static constexpr auto name = "argmax";
+
+  double m1 = 3;
+
+  static constexpr auto parameters() {
+    return describe(
+        Parameter{"m1", &Argmax::m1, Range::from(1), "reach of the search for the maximum"});
+  }
+
+  template <class Iteration>
+  auto search(Iteration& it) const {
+    return detail::maximise_psi(it, static_cast<typename Iteration::Scalar>(m1)).alpha;
+  }
+};
+
+}  // namespace lqp::alpha

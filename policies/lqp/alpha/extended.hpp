@@ -1,0 +1,42 @@
+// Equation (3.4): the largest α in [α₁, m₂α₁] with Ψ(α) ≥ σΨ(α₁).
+#pragma once
+
+#include <lqp/alpha/argmax.hpp>
+
+namespace lqp::alpha {
+
+struct Extended {
+  using Axis = axis::Alpha;
+  static constexpr auto name = "extended";
+
+  double m1 = 3;
+  double m2 = 4;
+  double sigma = 0.05;
+
+  static constexpr auto parameters() {
+    return describe(
+        Parameter{"m1", &Extended::m1, Range::from(1), "reach of the search for the maximum"},
+        Parameter{"m2", &Extended::m2, Range::from(2), "reach beyond the maximum"},
+        Parameter{"sigma", &Extended::sigma, Range::open(0, 1), "share of the best gain to keep"});
+  }
+
+  /// Further right Ψ only bends less, so the root of the local parabola is never too far.
+  template <class Iteration, class Scalar = typename Iteration::Scalar>
+  Scalar search(Iteration& it) const {
+    Trial<Scalar> at = detail::maximise_psi(it, static_cast<Scalar>(m1));
+    const Scalar limit = static_cast<Scalar>(m2) * at.alpha;
+    const Scalar level = static_cast<Scalar>(sigma) * at.psi;
+    for (int pass = 0; pass < detail::most_passes && at.psi > level && at.alpha < limit; ++pass) {
+      const Scalar spare = at.psi - level;
+      const Scalar root = std::sqrt(at.slope * at.slope + at.curvature * spare);
+      const Scalar step =
+          at.slope > 0 ? (at.slope + root) / at.curvature : spare / (root - at.slope);
+      const Scalar curvature = at.curvature;
+      at = it.trial(std::min(limit, at.alpha + step));
+      if (at.curvature == curvature) break;
+    }
+    return at.alpha;
+  }
+};
+
+}  // namespace lqp::alpha

@@ -1,0 +1,28 @@
+// The corrector of Xu, He and Yuan, reference [27] of the 2012 paper. Reconstructed: γ = 1.8 gives
+// the counts that the paper prints for it.
+#pragma once
+
+#include <lqp/axes.hpp>
+#include <lqp/parameter.hpp>
+
+namespace lqp::corrector {
+
+/// x⁺ = ρx + (1 − ρ)x̄(γα). The proof does not cover the extended α, which leaves no room for γ.
+struct Relaxed {
+  using Axis = axis::Corrector;
+  static constexpr auto name = "relaxed";
+
+  double rho = 0.1;
+  double gamma = 1.8;
+
+  static constexpr auto parameters() {
+    return describe(Parameter{"rho", &Relaxed::rho, Range::open(0, 1), "share of the old iterate"},
+                    Parameter{"gamma", &Relaxed::gamma, Range::from(1, 2), "relaxation factor"});
+  }
+
+  void correct(auto& it) const {
+    it.advance([*this, step = gamma * it.alpha](auto c) { return c.average(rho, c.trial(step)); });
+  }
+};
+
+}  // namespace lqp::corrector

@@ -1,0 +1,21 @@
+// The umbrella header.
+#pragma once
+
+#include <lqp/methods.hpp>
+#include <lqp/operators/affine.hpp>
+#include <lqp/operators/arctan.hpp>
+#include <lqp/operators/elementwise.hpp>
+#include <lqp/solve.hpp>
+#include <lqp/version.hpp>
+
+namespace lqp {
+
+/// Solves with the default method.
+template <class ProblemOrFunction, class Start>
+ResultOf<typename Start::Scalar> solve(ProblemOrFunction&& problem,
+                                       const Eigen::MatrixBase<Start>& start,
+                                       const OptionsOf<typename Start::Scalar>& options = {}) {
+  return solve(problem, start, methods::Auto{}, options);
+}
+
+}  // namespace lqp

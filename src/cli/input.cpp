@@ -1,0 +1,127 @@
+#include "cli/input.hpp"
+
+#include <lqp/operators/arctan.hpp>
+#include <lqp/operators/elementwise.hpp>
+
+#include "io/read.hpp"
+#include "problems/catalogue.hpp"
+
+namespace lqp::cli {
+namespace {
+
+Vector to_vector(const std::vector<double>& values) {
+  return Eigen::Map<const Vector>(values.data(), Index(values.size()));
+}
+
+/// The value of a flag that is one number for all components, or a file.
+Vector number_or_file(const Arguments& arguments, const std::string& flag, Index size,
+                      io::Infinite infinite) {
+  const std::string word = arguments.text(flag);
+  if (const std::optional<double> value = io::parse_number(word)) {
+    if (std::isnan(*value) || (std::isinf(*value) && infinite == io::Infinite::refused)) {
+      detail::refuse("--", flag, " cannot be ", word);
+    }
+    return Vector::Constant(size, *value);
+  }
+  Vector values = to_vector(io::read_vector(word, infinite));
+  if (values.size() != size) {
+    detail::refuse(word, ": --", flag, " has ", values.size(), " entries, but there are ", size,
+                   " unknowns");
+  }
+  return values;
+}
+
+AnyFunction affine_function(const io::ProblemData& data, const std::optional<Vector>& arctan) {
+  const io::Matrix& m = data.matrix;
+  const auto complete = [&](const auto& matrix) -> AnyFunction {
+    const Affine affine{matrix, Eigen::Map<const Vector>(data.vector.data(), m.rows)};
+    if (!arctan) return affine;
+    return PlusElementwise{affine, Arctan{*arctan}};
+  };
+  if (!m.sparse) return complete(Eigen::Map<const Matrix>(m.values.data(), m.rows, m.columns));
+  return complete(Eigen::Map<const Eigen::SparseMatrix<double>>(
+      m.rows, m.columns, Index(m.values.size()), m.starts.data(), m.indices.data(),
+      m.values.data()));
+}
+
+io::ProblemData read_data(const Arguments& arguments) {
+  if (arguments.has("file")) return io::read_problem(arguments.text("file"));
+  const std::string matrix = arguments.text("matrix"), vector = arguments.text("vector");
+  io::ProblemData data{io::read_matrix(matrix), io::read_vector(vector), {}, {}};
+  if (data.matrix.rows != data.matrix.columns) {
+    detail::refuse(matrix, ": the matrix is ", data.matrix.rows, " x ", data.matrix.columns,
+                   "; it must be square");
+  }
+  if (Index(data.vector.size()) != data.matrix.rows) {
+    detail::refuse(vector, ": the vector has ", data.vector.size(), " entries, but the matrix in ",
+                   matrix, " has ", data.matrix.rows, " rows");
+  }
+  return data;
+}
+
+Input from_files(const Arguments& arguments) {
+  const auto data = std::make_shared<const io::ProblemData>(read_data(arguments));
+  const Index size = data->matrix.rows;
+  std::optional<Vector> arctan;
+  if (arguments.has("arctan"))
+    arctan = number_or_file(arguments, "arctan", size, io::Infinite::refused);
+  Input input{[data, arctan] { return affine_function(*data, arctan); }};
+  if (!data->lower.empty()) input.lower = to_vector(data->lower);
+  if (!data->upper.empty()) input.upper = to_vector(data->upper);
+  input.start = Vector::Ones(size);
+  return input;
+}
+
+Input from_catalogue(const Arguments& arguments) {
+  std::optional<Index> size;
+  if (arguments.has("size")) size = arguments.count("size", 0);
+  problems::Instance instance =
+      problems::make(arguments.text("problem"), size, arguments.count("seed", 1));
+  return {[function = instance.problem.function] { return function; },
+          std::move(instance.problem.lower), std::move(instance.problem.upper),
+          std::move(instance.starts.front())};
+}
+
+void require_one_source(const Arguments& arguments) {
+  const bool has_parts = arguments.has("matrix") || arguments.has("vector");
+  if (int(has_parts) + int(arguments.has("file")) + int(arguments.has("problem")) != 1) {
+    detail::refuse("give one problem: a FILE, or --matrix and --vector, or --problem; see --help");
+  }
+  for (const auto& [flag, needs] : {std::pair{"matrix", "vector"},
+                                    {"vector", "matrix"},
+                                    {"arctan", "matrix"},
+                                    {"size", "problem"},
+                                    {"seed", "problem"}}) {
+    if (arguments.has(flag) && !arguments.has(needs))
+      detail::refuse("--", flag, " needs --", needs);
+  }
+}
+
+}  // namespace
+
+std::vector<Flag> input_flags() {
+  return {{"matrix", "FILE", "M in F = d*atan(x) + Mx + q: Matrix Market, text, CSV or .npy"},
+          {"vector", "FILE", "q"},
+          {"arctan", "FILE|NUMBER", "d (default 0)"},
+          {"lower", "FILE|NUMBER", "lower bounds (default 0); may hold -inf"},
+          {"upper", "FILE|NUMBER", "upper bounds (default inf)"},
+          {"problem", "NAME", "a built-in problem; see lqp list"},
+          {"size", "N", "its size"},
+          {"seed", "S", "its seed (default 1)"},
+          {"start", "FILE|NUMBER", "the start (default 1); it is moved into the box"}};
+}
+
+Input load_input(const Arguments& arguments) {
+  require_one_source(arguments);
+  Input input = arguments.has("problem") ? from_catalogue(arguments) : from_files(arguments);
+  const Index size = input.start.size();
+  if (arguments.has("lower"))
+    input.lower = number_or_file(arguments, "lower", size, io::Infinite::allowed);
+  if (arguments.has("upper"))
+    input.upper = number_or_file(arguments, "upper", size, io::Infinite::allowed);
+  if (arguments.has("start"))
+    input.start = number_or_file(arguments, "start", size, io::Infinite::refused);
+  return input;
+}
+
+}  // namespace lqp::cli

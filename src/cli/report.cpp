@@ -1,0 +1,37 @@
+#include "cli/report.hpp"
+
+#include <lqp/study/escape.hpp>
+
+namespace lqp::cli {
+
+using detail::json_number, detail::json_string, detail::Rounded, detail::text;
+
+std::string Report::as_json() const {
+  return text("{\"status\": ", json_string(to_string(result.status)),
+              ", \"method\": ", json_string(method), ", \"used\": ", json_string(result.method),
+              ", \"unknowns\": ", unknowns, ", \"iterations\": ", result.iterations,
+              ", \"evaluations\": ", result.evaluations,
+              ", \"residual\": ", json_number(result.residual),
+              ", \"tolerance\": ", json_number(options.tolerance),
+              ", \"seconds\": ", json_number(result.seconds),
+              ", \"message\": ", json_string(result.message), "}\n");
+}
+
+std::string Report::as_text() const {
+  std::string out = text(to_string(result.status), ": ", unknowns, " unknowns, residual ",
+                         Rounded{result.residual}, " (tolerance ", options.tolerance, ")\n", method,
+                         result.method == method ? "" : " (" + result.method + ")", ": ",
+                         result.iterations, " iterations, ", result.evaluations,
+                         " evaluations of F, ", Rounded{result.seconds}, " s\n");
+  if (!result.solved()) out += result.message + '\n';
+  if (!output.empty())
+    return text(out, result.solved() ? "x" : "The point", " is in ", output, "\n");
+  if (!result.solved()) return out;
+  constexpr Index most_shown = 8;
+  const Index shown = std::min(result.x.size(), most_shown);
+  out += "x = (";
+  for (Index i = 0; i < shown; ++i) out += text(i > 0 ? ", " : "", Rounded{result.x[i], 7});
+  return out + (shown < unknowns ? ", ...); --output FILE writes all of it\n" : ")\n");
+}
+
+}  // namespace lqp::cli

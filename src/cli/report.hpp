@@ -1,0 +1,22 @@
+// What `solve` prints.
+#pragma once
+
+#include <lqp/options.hpp>
+#include <lqp/result.hpp>
+
+namespace lqp::cli {
+
+struct Report {
+  const Result& result;
+  const Options& options;
+  /// The name that was asked for; the result says what ran.
+  std::string method;
+  Index unknowns;
+  /// Where x was written, if anywhere.
+  std::string output;
+
+  std::string as_json() const;
+  std::string as_text() const;
+};
+
+}  // namespace lqp::cli

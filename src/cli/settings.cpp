@@ -1,0 +1,56 @@
+#include "cli/settings.hpp"
+
+namespace lqp::cli {
+
+std::pair<std::string, std::string> to_assignment(const std::string& word,
+                                                  const std::string& what) {
+  const std::size_t equals = word.find('=');
+  if (equals == std::string::npos) detail::refuse(what, " needs NAME=VALUE, not '", word, "'");
+  return {word.substr(0, equals), word.substr(equals + 1)};
+}
+
+std::vector<Flag> method_flags() {
+  std::vector<Flag> flags{{"method", "NAME", "the method (default auto); see lqp list"}};
+  for (const std::string& axis : runtime::list_axes()) {
+    flags.push_back({axis, "NAME", "replace the method's " + axis + " policy"});
+  }
+  flags.push_back({"set", "NAME=VALUE", "set a parameter; may be repeated", true});
+  return flags;
+}
+
+AnyMethod chosen_method(const Arguments& arguments) {
+  runtime::MethodChoice choice;
+  for (const std::string& axis : runtime::list_axes()) {
+    if (arguments.has(axis)) choice.policies.emplace_back(axis, arguments.text(axis));
+  }
+  for (const std::string& word : arguments.all("set")) {
+    const auto [name, value] = to_assignment(word, "--set");
+    choice.parameters.emplace_back(name, to_number(value, "--set " + name));
+  }
+  // As in C++, what is left out of a hand-made method is the paper's.
+  const bool hand_made = !choice.policies.empty() || !choice.parameters.empty();
+  choice.name = arguments.text("method", hand_made ? "bnouhachem2012" : "auto");
+  return runtime::make_method(choice);
+}
+
+std::vector<Flag> limit_flags() {
+  return {{"tol", "T", "the largest residual that counts as solved (default 1e-7)"},
+          {"max-iterations", "K", "stop after K iterations (default 100000)"},
+          {"time-limit", "SECONDS", "stop after this time"},
+          {"threads", "T", "the most threads to use (default: one per core)"}};
+}
+
+Options chosen_options(const Arguments& arguments) {
+  Options options;
+  options.tolerance = arguments.number("tol", options.tolerance);
+  options.max_iterations = arguments.count("max-iterations", options.max_iterations);
+  options.time_limit = arguments.number("time-limit", options.time_limit);
+  const std::int64_t threads = arguments.count("threads", options.threads, 1);
+  detail::require_in_range("--tol", Range::from(0), options.tolerance);
+  detail::require_in_range("--time-limit", Range::closed(0, infinity), options.time_limit);
+  if (threads != 0) detail::require_in_range("--threads", Range::closed(1, 1024), double(threads));
+  options.threads = static_cast<int>(threads);
+  return options;
+}
+
+}  // namespace lqp::cli

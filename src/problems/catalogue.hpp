@@ -1,0 +1,28 @@
+// The built-in problems by name.
+#pragma once
+
+#include <cstdint>
+#include <lqp/problems/instance.hpp>
+#include <optional>
+#include <span>
+
+namespace lqp::problems {
+
+struct Listing {
+  std::string_view name, summary;
+  Instance (*make)(Index size, std::uint64_t seed);
+  /// 0 for a problem of fixed size.
+  Index default_size = 0;
+  bool seeded = false;
+  /// Memory to build it: `bytes` times the size to the power `growth`.
+  double bytes = 0;
+  int growth = 1;
+};
+
+std::span<const Listing> catalogue();
+
+/// These throw std::invalid_argument for an unknown name or a size that cannot be had.
+const Listing& find(std::string_view name);
+Instance make(std::string_view name, std::optional<Index> size = {}, std::uint64_t seed = 1);
+
+}  // namespace lqp::problems

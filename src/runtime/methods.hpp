@@ -1,0 +1,32 @@
+// Methods by name, compiled once for the command line and the other front ends.
+#pragma once
+
+#include <lqp/any_function.hpp>
+#include <lqp/any_method.hpp>
+
+namespace lqp::runtime {
+
+struct MethodChoice {
+  std::string name = "auto";
+  /// Policies to replace, as (axis, policy).
+  std::vector<std::pair<std::string, std::string>> policies = {};
+  std::vector<std::pair<std::string, double>> parameters = {};
+};
+
+/// Throws std::invalid_argument for a name that it does not know or a value out of range.
+AnyMethod make_method(const MethodChoice& choice);
+
+Result solve(const Problem<AnyFunction>& problem, const Vector& start, const AnyMethod& method,
+             const Options& options);
+
+struct Entry {
+  std::string name, summary;
+  std::vector<ParameterValue> parameters;
+};
+
+std::vector<Entry> list_methods();
+/// Each policy, with its axis as the summary.
+std::vector<Entry> list_policies();
+std::vector<std::string> list_axes();
+
+}  // namespace lqp::runtime

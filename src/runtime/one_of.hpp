@@ -1,0 +1,118 @@
+#pragma once
+
+#include <boost/hana/unpack.hpp>
+#include <lqp/detail/naming.hpp>
+#include <lqp/method.hpp>
+#include <lqp/policies.hpp>
+#include <tuple>
+#include <variant>
+
+namespace lqp::runtime {
+
+/// A policy that is one of several, chosen at run time. With it, one compiled method serves every
+/// combination on the command line.
+template <class First, class... Rest>
+struct OneOf {
+  using Axis = typename First::Axis;
+  static constexpr auto name = "one-of";
+  static constexpr bool has_parts = true;
+
+  template <class Scalar>
+  using State = std::tuple<detail::StateOf<First, Scalar>, detail::StateOf<Rest, Scalar>...>;
+
+  std::variant<First, Rest...> chosen;
+  /// Copies of the chosen policy's values, for the axes that have them; see `refresh`.
+  double mu = 0, beta0 = 1;
+
+  template <class Self, class Visit>
+  static void for_each_part(Self& self, Visit visit) {
+    std::visit(visit, self.chosen);
+    if constexpr (!std::is_const_v<Self>) self.refresh();
+  }
+  void append_name_to(std::string& out) const {
+    std::visit([&](const auto& policy) { detail::append_name(out, policy); }, chosen);
+  }
+
+  template <class Chosen>
+  void assign(const Chosen& policy) {
+    chosen = policy;
+    refresh();
+  }
+
+  void choose(std::string_view wanted) {
+    std::string known;
+    bool found = false;
+    const auto consider = [&]<class Candidate>(Candidate candidate) {
+      known += detail::text(known.empty() ? "" : ", ", Candidate::name);
+      if (Candidate::name != wanted) return;
+      assign(candidate);
+      found = true;
+    };
+    (consider(First{}), ..., consider(Rest{}));
+    if (!found) detail::refuse("there is no ", Axis::name, " '", wanted, "'; there are ", known);
+  }
+
+  template <class P, class Box>
+  P operator()(P x, P q, Box box) const {
+    return visit_at([&](const auto& policy, auto /*index*/) -> P { return policy(x, q, box); });
+  }
+  void predict(auto& it, auto accepts, auto& state) const {
+    call(state, [&](const auto& policy, auto&... s) { policy.predict(it, accepts, s...); });
+  }
+  double search(auto& it, auto& state) const {
+    return call(state,
+                [&](const auto& policy, auto&... s) -> double { return policy.search(it, s...); });
+  }
+  void correct(auto& it, auto& state) const {
+    call(state, [&](const auto& policy, auto&... s) { policy.correct(it, s...); });
+  }
+  bool accepts(const auto& it, auto& state) const {
+    return call(state,
+                [&](const auto& policy, auto&... s) -> bool { return policy.accepts(it, s...); });
+  }
+  double retry(const auto& it, auto& state) const {
+    return call(state,
+                [&](const auto& policy, auto&... s) -> double { return policy.retry(it, s...); });
+  }
+  double next(const auto& it, auto& state) const {
+    return call(state,
+                [&](const auto& policy, auto&... s) -> double { return policy.next(it, s...); });
+  }
+
+ private:
+  void refresh() {
+    std::visit(
+        [this](const auto& policy) {
+          if constexpr (requires { policy.mu; }) mu = policy.mu;
+          if constexpr (requires { policy.beta0; }) beta0 = policy.beta0;
+        },
+        chosen);
+  }
+
+  template <std::size_t k = 0, class Visit>
+  decltype(auto) visit_at(Visit visit) const {
+    if constexpr (k < sizeof...(Rest)) {
+      if (chosen.index() != k) return visit_at<k + 1>(visit);
+    }
+    return visit(*std::get_if<k>(&chosen), std::integral_constant<std::size_t, k>{});
+  }
+
+  template <class States, class Use>
+  decltype(auto) call(States& states, Use use) const {
+    return visit_at([&](const auto& policy, auto k) {
+      return detail::with_state(std::get<k>(states), [&](auto&... s) { return use(policy, s...); });
+    });
+  }
+};
+
+template <const auto& policies>
+using OneOfList =
+    typename decltype(boost::hana::unpack(policies, boost::hana::template_<OneOf>))::type;
+
+namespace registry = detail::registry;
+
+using FlexibleMethod = Method<OneOfList<registry::kernels>, OneOfList<registry::predictors>,
+                              OneOfList<registry::alphas>, OneOfList<registry::correctors>,
+                              OneOfList<registry::betas>>;
+
+}  // namespace lqp::runtime

@@ -1,0 +1,50 @@
+find_package(doctest REQUIRED)
+
+set(LQP_DATA_DIR "${PROJECT_SOURCE_DIR}/../shared/data" CACHE PATH
+    "Public problem files; the tests that read them are skipped where it is absent")
+
+# Tests are small, so compiling them takes far longer than running them unoptimised.
+add_compile_options(-O0 -UNDEBUG)
+
+add_library(lqp-test-main OBJECT main.cpp support/allocations.cpp)
+target_include_directories(lqp-test-main PUBLIC .)
+target_link_libraries(lqp-test-main PUBLIC doctest::doctest lqp-runtime lqp-io)
+target_compile_definitions(lqp-test-main PUBLIC LQP_DATA_DIR="${LQP_DATA_DIR}"
+  DOCTEST_CONFIG_SUPER_FAST_ASSERTS $<$<BOOL:${LQP_SANITIZE}>:LQP_SANITIZED>)
+
+function(add_doctest name)
+  add_executable(test-${name} ${ARGN})
+  target_link_libraries(test-${name} PRIVATE lqp-test-main)
+  set_target_properties(test-${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  add_test(NAME ${name} COMMAND test-${name})
+endfunction()
+
+foreach(folder core policies io)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_doctest(${folder} ${sources})
+endforeach()
+
+if(LQP_SANITIZE)
+  return()
+endif()
+
+add_doctest(combinations combinations.cpp)
+
+find_program(LQP_PYTEST NAMES pytest-3 pytest REQUIRED)
+function(add_pytest folder)
+  add_test(NAME ${folder} COMMAND ${LQP_PYTEST} -q -rs -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+  set_property(TEST ${folder} PROPERTY ENVIRONMENT
+    LQP_PROGRAM=$<TARGET_FILE:lqp-cli> LQP_DATA_DIR=${LQP_DATA_DIR} CXX=${CMAKE_CXX_COMPILER}
+    PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/cli)
+endfunction()
+
+add_pytest(cli)
+add_pytest(docs)
+
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/examples/*.cpp)
+foreach(source ${examples})
+  cmake_path(GET source STEM name)
+  add_executable(example-${name} ${source})
+  target_link_libraries(example-${name} PRIVATE lqp::lqp)
+  add_test(NAME example-${name} COMMAND example-${name})
+endforeach()

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <doctest/doctest.h>
+
+#include <filesystem>
+#include <lqp/lqp.hpp>
+
+#include "problems/catalogue.hpp"
+#include "runtime/methods.hpp"
+
+namespace lqp::testing {
+
+inline const std::filesystem::path data_folder = LQP_DATA_DIR;
+inline bool data_is_absent() { return !std::filesystem::exists(data_folder / "siconos"); }
+
+inline Vector vector(std::initializer_list<double> values) {
+  return Eigen::Map<const Vector>(values.begin(), Index(values.size()));
+}
+
+/// The residual from its definition, with a call of F of its own; infinite outside the box.
+inline double residual_at(const Problem<AnyFunction>& problem, const Vector& x) {
+  Vector f(x.size());
+  problem.function(x, f);
+  double worst = 0;
+  for (Index i = 0; i < x.size(); ++i) {
+    if (!std::isfinite(f[i]) || !(problem.lower[i] <= x[i] && x[i] <= problem.upper[i]))
+      return infinity;
+    std::array three{x[i] - problem.lower[i], x[i] - problem.upper[i], f[i]};
+    std::sort(three.begin(), three.end());
+    worst = std::max(worst, std::abs(three[1]));
+  }
+  return worst;
+}
+
+/// Solves with a compiled method, and holds the status to the recomputed residual.
+inline Result run(const Problem<AnyFunction>& problem, const Vector& start,
+                  const runtime::MethodChoice& choice = {}, const Options& options = {}) {
+  Result result = runtime::solve(problem, start, runtime::make_method(choice), options);
+  CHECK(result.solved() == (residual_at(problem, result.x) <= options.tolerance));
+  return result;
+}
+
+inline Result run(const problems::Instance& instance, const runtime::MethodChoice& choice = {},
+                  const Options& options = {}) {
+  return run(instance.problem, instance.starts[0], choice, options);
+}
+
+inline bool contains(std::string_view text, std::string_view part) {
+  return text.find(part) != std::string_view::npos;
+}
+
+/// The message with which `action` refuses its input.
+template <class Action>
+std::string refusal(Action action) {
+  try {
+    action();
+  } catch (const std::invalid_argument& error) {
+    return error.what();
+  }
+  return "(not refused)";
+}
+
+inline const std::vector<std::string> paper_methods{"he2006", "xu2006", "bnouhachem2009",
+                                                    "bnouhachem2012"};
+
+}  // namespace lqp::testing
