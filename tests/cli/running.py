@@ -9,7 +9,9 @@ DATA = Path(os.environ["LQP_DATA_DIR"])
 
 def lqp(*words, **options):
     command = [LQP, *map(str, words)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=300, check=False, **options)
+    return subprocess.run(
+        command, capture_output=True, text=True, timeout=300, check=False, **options
+    )
 
 
 def solve(*words):

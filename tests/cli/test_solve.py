@@ -37,8 +37,18 @@ def test_bounds_and_arctan(files):
 
 
 def test_a_limit_exits_with_1_and_still_writes(files):
-    done = lqp("solve", *files, "--method", "xu2006", "--max-iterations", "2",
-               "--output", "x.txt", "--trace", "t.csv")
+    done = lqp(
+        "solve",
+        *files,
+        "--method",
+        "xu2006",
+        "--max-iterations",
+        "2",
+        "--output",
+        "x.txt",
+        "--trace",
+        "t.csv",
+    )
     assert done.returncode == 1
     assert done.stdout.startswith("iteration_limit") and "Raise the limit" in done.stdout
     assert len(read_values("x.txt")) == 2
