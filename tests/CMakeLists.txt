@@ -40,6 +40,7 @@ endfunction()
 
 add_pytest(cli)
 add_pytest(docs)
+add_pytest(errors)
 
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/examples/*.cpp)
 foreach(source ${examples})

@@ -49,6 +49,11 @@ class AnyMethod {
     return changed;
   }
   std::vector<ParameterValue> parameter_values() const { return held_->parameter_values(); }
+  bool has_parameter(std::string_view parameter) const {
+    const std::vector<ParameterValue> values = parameter_values();
+    return std::any_of(values.begin(), values.end(),
+                       [&](const auto& v) { return v.name == parameter; });
+  }
   void append_name_to(std::string& out) const { held_->append_name_to(out); }
 
   template <class ContextType>

@@ -1,6 +1,7 @@
 // A conformance checker for methods.
 #pragma once
 
+#include <lqp/method.hpp>
 #include <lqp/problems/planted.hpp>
 #include <lqp/solve.hpp>
 #include <lqp/study/guarantees.hpp>
@@ -55,24 +56,35 @@ struct Checked {
   MethodType method;
   Guarantees* guarantees;
 
+  struct Inspector {
+    Guarantees* guarantees;
+    [[gnu::noinline]] void operator()(const auto& it, const Vector& corrected) const {
+      guarantees->predictor_corrector(it, corrected);
+    }
+  };
+
+  template <class ContextType>
+  auto inner_stepper() const {
+    if constexpr (has_iteration) {
+      return PredictorCorrector<MethodType, ContextType, Inspector>(method, {guarantees});
+    } else {
+      return typename MethodType::template Stepper<ContextType>(method);
+    }
+  }
+
   template <class ContextType>
   class Stepper {
    public:
     explicit Stepper(const Checked& checked)
-        : inner_(checked.method), guarantees_(*checked.guarantees) {}
+        : inner_(checked.template inner_stepper<ContextType>()), guarantees_(*checked.guarantees) {}
 
     void start(const ContextType& context, const Point<double>& point) {
       inner_.start(context, point);
-      if constexpr (has_iteration) inner_.keep_unsettled_iterate(&corrected_);
     }
 
     Step step(const ContextType& context, const Point<double>& current, Point<double>& next) {
       ++guarantees_.iteration;
-      corrected_.resize(0);
       const Step outcome = inner_.step(context, current, next);
-      if constexpr (has_iteration) {
-        if (corrected_.size() > 0) guarantees_.predictor_corrector(inner_.iteration(), corrected_);
-      }
       if (outcome != Step::moved) return outcome;
       guarantees_.stays_in_box(context.space, next.x, "x+");
       if constexpr (claims_fejer) guarantees_.fejer(current.x, next.x);
@@ -80,9 +92,8 @@ struct Checked {
     }
 
    private:
-    typename MethodType::template Stepper<ContextType> inner_;
+    decltype(std::declval<const Checked&>().template inner_stepper<ContextType>()) inner_;
     Guarantees& guarantees_;
-    Vector corrected_;
   };
 };
 

@@ -46,37 +46,45 @@ struct Context {
   F& function;
   detail::Ledger& ledger;
 
-  void evaluate(const Vector& x, Vector& f) const {
+  /// F is inlined here, once, and not again in each pass of a flattened step.
+  [[gnu::noinline]] void evaluate(const Vector& x, Vector& f) const {
     ++ledger.evaluations;
     detail::call<S>(function, x, f);
   }
 
   /// Evaluates F at point.x and measures the point.
+  template <detail::Path Way = detail::Path::either>
   void evaluate(Point<S>& point) const {
     evaluate(point.x, point.f);
-    measure(point);
+    measure<Way>(point);
     point.fresh = true;
   }
 
   /// Measures a point whose f is only an estimate of F.
+  template <detail::Path Way = detail::Path::either>
   void measure(Point<S>& point) const {
-    const auto local = space.template local<1>([&](auto at) {
+    auto totals = space.template local<1, Way>([&](auto at) {
       const auto x = at(point.x);
       const auto f = at(point.f);
       // A maximum can lose a NaN; a sum of zeros keeps it.
       return std::array{0 * x + 0 * f, abs(at.box.residual(x, f)), abs(x)};
     });
-    std::array totals{local[0], local[1], local[2], S(static_cast<int>(ledger.halt()))};
-    space.combine(totals, 1);
+    point.halt = ledger.halt();
+    if (Way != detail::Path::plain && space.team()) {
+      std::array all{totals[0], totals[1], totals[2], S(int(point.halt))};
+      space.combine(all, 1);
+      totals = {all[0], all[1], all[2]};
+      point.halt = static_cast<detail::Halt>(int(all[3]));
+    }
     point.residual = totals[0] == 0 ? totals[1] : detail::unbounded<S>;
     point.magnitude = totals[2];
-    point.halt = static_cast<detail::Halt>(static_cast<int>(totals[3]));
     point.fresh = false;
   }
 
   /// Ends a step at next.x, backing away towards `current` while F is not finite there.
+  template <detail::Path Way = detail::Path::either>
   Step arrive(const Point<S>& current, Point<S>& next) const {
-    evaluate(next);
+    evaluate<Way>(next);
     return next.finite() ? Step::moved : back_away(current, next);
   }
 
@@ -86,7 +94,7 @@ struct Context {
   }
 
  private:
-  [[gnu::cold]] Step back_away(const Point<S>& current, Point<S>& next) const {
+  [[gnu::cold, gnu::noinline]] Step back_away(const Point<S>& current, Point<S>& next) const {
     if (space.any(!next.x.allFinite())) return Step::not_finite;
     for (int halving = 0; halving < 60; ++halving) {
       next.x = current.x + (next.x - current.x) / 2;

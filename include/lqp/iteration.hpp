@@ -5,9 +5,6 @@
 namespace lqp {
 namespace detail {
 
-template <class MethodType, class ContextType>
-class PredictorCorrector;
-
 /// K(x, q), lane by lane for a kernel that is written for plain numbers.
 template <class Kernel, class P, bool Orthant>
 P apply_kernel(const Kernel& kernel, P x, P q, Interval<P, Orthant> box) {
@@ -81,7 +78,8 @@ struct Trial {
 };
 
 /// One iteration of a `Method`: what its policies read, and the passes that they can ask for.
-template <class ContextType, class Kernel>
+template <class ContextType, class Kernel, detail::Path Way = detail::Path::either,
+          bool Inspected = false>
 class Iteration {
  public:
   using Scalar = typename ContextType::Scalar;
@@ -96,11 +94,22 @@ class Iteration {
   /// r = ‖ξ‖/‖e‖
   Scalar ratio = 0;
 
+  Iteration(const ContextType& context, const Kernel& kernel, const Point<Scalar>& current,
+            Point<Scalar>& prediction, Point<Scalar>& next, Vector& scratch)
+      : mu(static_cast<Scalar>(kernel.mu)),
+        context_(&context),
+        kernel_(&kernel),
+        current_(&current),
+        prediction_(&prediction),
+        next_(&next),
+        scratch_(&scratch),
+        negligible_(detail::negligible(current.magnitude)) {}
+
   const Vector& x() const { return current_->x; }
   /// F(x), unless the predictor reuses its last F(x̃).
   const Vector& f() const { return current_->f; }
-  const Vector& predicted() const { return predicted_; }
-  const Vector& f_predicted() const { return f_predicted_; }
+  const Vector& predicted() const { return prediction_->x; }
+  const Vector& f_predicted() const { return prediction_->f; }
   const Vector& estimate() const { return *estimate_; }
   const Point<Scalar>& point() const { return *current_; }
   const Kernel& kernel() const { return *kernel_; }
@@ -112,17 +121,11 @@ class Iteration {
   /// α₂, where Φ is largest
   Scalar closed_form() const { return phi() / d_d(); }
 
-  /// Ψ at `step`, in one pass; the last answer is kept.
-  Trial<Scalar> trial(Scalar step) {
-    if (step == trial_.alpha) return trial_;
-    const auto [squared_step, slope, curvature] = sum([step](auto c) {
-      const auto target = c.x - step * c.g;
-      const auto reached = c.project(target);
-      const auto moved = c.x - reached;
-      return std::array{moved * moved, (reached - c.predicted) * c.g,
-                        select(abs(reached - target) > 0, 0, c.g * c.g)};
-    });
-    return trial_ = {step, squared_step + 2 * step * slope, slope, curvature, squared_step};
+  /// Ψ at `step`, in one pass. The next call overwrites the answer, and costs nothing for the same
+  /// step.
+  const Trial<Scalar>& trial(Scalar step) {
+    if (step != trial_.alpha) compute_trial(step);
+    return trial_;
   }
 
   /// Adds up `formula(component)`, a value or an array of values, over all components.
@@ -135,7 +138,7 @@ class Iteration {
         return std::array{formula(at_cursor(at))};
       }
     };
-    const auto totals = context_->space.template reduce<detail::all_sums>(terms);
+    const auto totals = context_->space.template reduce<detail::all_sums, Way>(terms);
     if constexpr (totals.size() == 1) {
       return totals[0];
     } else {
@@ -147,13 +150,19 @@ class Iteration {
   template <class Formula>
   void advance(const Formula& formula) {
     if constexpr (std::is_base_of_v<Eigen::EigenBase<Formula>, Formula>) {
-      next_->x = formula;
-      advance([this](auto c) { return c.at(next_->x); });
+      *scratch_ = formula;
+      if (scratch_->size() != x().size()) detail::refuse("the next iterate has the wrong size");
+      advance([values = view(*scratch_)](auto c) { return c.at(values); });
     } else {
-      if (unsettled_) [[unlikely]]
-        keep_unsettled(formula);
-      context_->space.each([formula, at_cursor = components(), negligible = negligible_,
-                            next = std::span(next_->x.data(), next_->x.size())](auto at) {
+      if constexpr (Inspected) {
+        scratch_->resize(x().size());
+        context_->space.template each<Way>([&, at_cursor = components()](auto at) {
+          at.store(*scratch_, formula(at_cursor(at)));
+        });
+      }
+      context_->space.template each<Way>([formula, at_cursor = components(),
+                                          negligible = negligible_,
+                                          next = Address<Scalar>{next_->x.data()}](auto at) {
         at.store(next, detail::settle(formula(at_cursor(at)), at.box, negligible));
       });
     }
@@ -161,42 +170,55 @@ class Iteration {
 
   /// Predicts x̃ = K(x, βG) from an estimate G of F(x̃), which must outlive the iteration.
   void predict_from(const Vector& estimate) {
-    context_->space.each([kernel = *kernel_, step = beta, negligible = negligible_, x = view(x()),
-                          g = view(estimate),
-                          out = std::span(predicted_.data(), predicted_.size())](auto at) {
-      const auto predicted = detail::apply_kernel(kernel, at(x), step * at(g), at.box);
-      at.store(out, detail::settle(predicted, at.box, negligible));
-    });
+    apply_kernel_to(estimate);
     judge(estimate);
   }
 
   /// Takes a given x̃, which must equal K(x, βG).
   void predict_at(const Vector& predicted, const Vector& estimate) {
-    predicted_ = predicted;
+    prediction_->x = predicted;
     judge(estimate);
   }
 
   void record(std::string_view name, Scalar value) const { context_->record(name, value); }
 
  private:
-  template <class, class>
-  friend class detail::PredictorCorrector;
+  template <class T>
+  struct Address {
+    T* first;
+    T* data() const { return first; }
+  };
+  static Address<const Scalar> view(const Vector& v) { return {v.data()}; }
 
-  static std::span<const Scalar> view(const Vector& v) { return {v.data(), std::size_t(v.size())}; }
+  void apply_kernel_to(const Vector& estimate) {
+    context_->space.template each<Way>([kernel = *kernel_, step = beta, negligible = negligible_,
+                                        x = view(x()), g = view(estimate),
+                                        out = Address<Scalar>{prediction_->x.data()}](auto at) {
+      const auto predicted = detail::apply_kernel(kernel, at(x), step * at(g), at.box);
+      at.store(out, detail::settle(predicted, at.box, negligible));
+    });
+  }
 
-  void begin(const ContextType& context, const Kernel& kernel, const Point<Scalar>& current,
-             Point<Scalar>& next) {
-    context_ = &context;
-    kernel_ = &kernel;
-    current_ = &current;
-    next_ = &next;
-    negligible_ = detail::negligible(current.magnitude);
+  void compute_trial(Scalar step) {
+    const auto [squared_step, slope, curvature] = sum([step](auto c) {
+      const auto target = c.x - step * c.g;
+      const auto reached = c.project(target);
+      const auto moved = c.x - reached;
+      return std::array{moved * moved, (reached - c.predicted) * c.g,
+                        select(reached == target, c.g * c.g, 0)};
+    });
+    trial_ = {step, squared_step + 2 * step * slope, slope, curvature, squared_step};
   }
 
   void judge(const Vector& estimate) {
     estimate_ = &estimate;
     trial_.alpha = -1;
-    context_->evaluate(predicted_, f_predicted_);
+    weight_ = beta / (1 + mu);
+    context_->evaluate(prediction_->x, prediction_->f);
+    measure_error();
+  }
+
+  void measure_error() {
     const auto totals = sum([](auto c) {
       const auto e = c.x - c.predicted;
       return std::array{e * e, e * c.xi, c.xi * c.xi};
@@ -210,34 +232,23 @@ class Iteration {
   /// Copies what a pass needs, so that it stays in registers. Loads that a formula does not use
   /// are optimised away.
   auto components() const {
-    return [x = view(x()), predicted = view(predicted_), f = view(f_predicted_),
-            estimate = view(*estimate_), step = beta, weight = beta / (1 + mu),
+    return [x = view(x()), predicted = view(prediction_->x), f = view(prediction_->f),
+            estimate = view(*estimate_), step = beta, weight = weight_,
             kernel = *kernel_]<class Cursor>(Cursor at) {
       return Component<Cursor, Kernel>{
           at(x), at(predicted), at(f), weight * at(f), step * (at(f) - at(estimate)), at, kernel};
     };
   }
 
-  template <class Formula>
-  [[gnu::cold]] void keep_unsettled(const Formula& formula) {
-    using One = Pack<Scalar, 1>;
-    unsettled_->resize(x().size());
-    const auto at_cursor = components();
-    for (Index i = 0; i < x().size(); ++i) {
-      const auto [lower, upper] = context_->space[i];
-      (*unsettled_)[i] = formula(at_cursor(detail::Cursor<One, false>{i, {lower, upper}}))[0];
-    }
-  }
-
-  const ContextType* context_ = nullptr;
-  const Kernel* kernel_ = nullptr;
-  const Point<Scalar>* current_ = nullptr;
-  Point<Scalar>* next_ = nullptr;
+  const ContextType* context_;
+  const Kernel* kernel_;
+  const Point<Scalar>* current_;
+  Point<Scalar>*prediction_, *next_;
+  Vector* scratch_;
   const Vector* estimate_ = nullptr;
-  /// Where a checker wants the corrector's own output, before it is put back in the box.
-  Vector* unsettled_ = nullptr;
-  Vector predicted_, f_predicted_;
-  Scalar negligible_ = 0;
+  Scalar negligible_;
+  /// β/(1 + μ)
+  Scalar weight_ = 1;
   Trial<Scalar> trial_{};
 };
 

@@ -90,6 +90,7 @@ class Pack {
   friend Pack operator-(Pack a) { return wrap(-a.lanes_); }
   friend Mask operator<(Pack a, Pack b) { return {a.lanes_ < b.lanes_}; }
   friend Mask operator<=(Pack a, Pack b) { return {a.lanes_ <= b.lanes_}; }
+  friend Mask operator==(Pack a, Pack b) { return {a.lanes_ == b.lanes_}; }
   friend Mask operator>(Pack a, Pack b) { return b < a; }
   friend Mask operator>=(Pack a, Pack b) { return b <= a; }
 

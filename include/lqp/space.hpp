@@ -38,6 +38,9 @@ struct Interval {
 
 namespace detail {
 
+/// Lets a caller that has asked `Space::plain()` once skip that test in each of its passes.
+enum class Path { either, plain, general };
+
 /// For a reduction that takes no maximum.
 inline constexpr std::size_t all_sums = 1000;
 
@@ -84,28 +87,39 @@ class Space {
   template <class Bounds>
   void assign(Index size, Bounds bounds, detail::Team* team = nullptr) {
     team_ = team;
-    bounds_.resize(size, 2);
-    orthant_ = true;
+    size_ = size;
+    orthant_ = team == nullptr;
+    if (team) bounds_.resize(size, 2);
     for (Index i = 0; i < size; ++i) {
       const Interval<Scalar> interval = bounds(i);
+      if (orthant_) {
+        if (interval.lower == 0 && interval.upper == detail::unbounded<Scalar>) continue;
+        orthant_ = false;
+        bounds_.resize(size, 2);
+        std::fill_n(bounds_.data(), i, 0);
+        std::fill_n(bounds_.data() + size, i, detail::unbounded<Scalar>);
+      }
       bounds_(i, 0) = interval.lower;
       bounds_(i, 1) = interval.upper;
-      orthant_ = orthant_ && interval.lower == 0 && interval.upper == detail::unbounded<Scalar>;
     }
   }
 
-  Index size() const { return bounds_.rows(); }
+  Index size() const { return size_; }
   Index total_size() const { return team_ ? team_->total_size() : size(); }
   Index offset() const { return team_ ? team_->offset() : 0; }
   detail::Team* team() const { return team_; }
-  auto lower() const { return bounds_.col(0); }
-  auto upper() const { return bounds_.col(1); }
-  Interval<Scalar> operator[](Index i) const { return {bounds_(i, 0), bounds_(i, 1)}; }
+  Interval<Scalar> operator[](Index i) const {
+    if (orthant_) return {0, detail::unbounded<Scalar>};
+    return {bounds_(i, 0), bounds_(i, 1)};
+  }
+
+  /// The orthant on one process, for which passes load no bounds and send no messages.
+  bool plain() const { return orthant_; }
 
   /// One vectorised pass: calls `body(at)` for each pack of components.
-  template <class Body>
+  template <detail::Path Way = detail::Path::either, class Body>
   void each(Body body) const {
-    local<0>([body](auto at) {
+    local<0, Way>([body](auto at) {
       body(at);
       return std::array<typename decltype(at)::Value, 0>{};
     });
@@ -113,24 +127,27 @@ class Space {
 
   /// One pass whose body returns an array of terms. The first `Sums` are added up, and the
   /// largest is taken of each of the others, which must not be negative.
-  template <std::size_t Sums, class Body>
+  template <std::size_t Sums, detail::Path Way = detail::Path::either, class Body>
   auto reduce(Body body) const {
-    auto totals = local<Sums>(body);
-    combine(totals, Sums);
+    auto totals = local<Sums, Way>(body);
+    if constexpr (Way != detail::Path::plain) combine(totals, Sums);
     return totals;
   }
 
   /// `reduce` over this process's components alone.
-  template <std::size_t Sums, class Body>
+  template <std::size_t Sums, detail::Path Way = detail::Path::either, class Body>
   auto local(Body body) const {
-    return orthant_ ? pass<Sums, true>(body) : pass<Sums, false>(body);
+    if constexpr (Way == detail::Path::either) {
+      return orthant_ ? pass<Sums, true>(body) : pass<Sums, false>(body);
+    } else {
+      return pass<Sums, Way == detail::Path::plain>(body);
+    }
   }
 
   /// Turns each process's totals into the team's, in one message.
   void combine(std::span<Scalar> totals, std::size_t sums) const {
     if constexpr (std::is_same_v<Scalar, double>) {
-      if (team_) [[unlikely]]
-        team_->combine(totals, std::min(sums, totals.size()));
+      if (team_) team_->combine(totals, std::min(sums, totals.size()));
     }
   }
   Scalar sum(Scalar mine) const {
@@ -197,6 +214,8 @@ class Space {
     return totals;
   }
 
+  Index size_ = 0;
+  /// Lower and upper bounds; not stored for the orthant.
   Eigen::Matrix<Scalar, Eigen::Dynamic, 2> bounds_;
   bool orthant_ = true;
   detail::Team* team_ = nullptr;

@@ -16,13 +16,14 @@
 #include <lqp/kernel/log_quadratic.hpp>
 #include <lqp/kernel/quadratic.hpp>
 #include <lqp/predictor/explicit.hpp>
+#include <lqp/predictor/optimistic.hpp>
 
 namespace lqp::detail::registry {
 
 using boost::hana::tuple_t;
 
 inline constexpr auto kernels = tuple_t<kernel::LogQuadratic, kernel::Quadratic>;
-inline constexpr auto predictors = tuple_t<predictor::Explicit>;
+inline constexpr auto predictors = tuple_t<predictor::Explicit, predictor::Optimistic>;
 inline constexpr auto alphas = tuple_t<alpha::Extended, alpha::Argmax, alpha::ClosedForm>;
 inline constexpr auto correctors =
     tuple_t<corrector::TauStep, corrector::Averaged, corrector::Relaxed, corrector::KernelStep,

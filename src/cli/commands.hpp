@@ -11,6 +11,7 @@ inline constexpr int exit_bad_input = 2;
 
 int solve_command(const Words& words);
 int table_command(const Words& words);
+int compare_command(const Words& words);
 int list_command(const Words& words);
 
 }  // namespace lqp::cli

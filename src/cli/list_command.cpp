@@ -44,7 +44,7 @@ int list_command(const Words& words) {
   for (const problems::Listing& listing : problems::catalogue()) {
     built_in.rows.push_back(
         {std::string(listing.name),
-         listing.default_size > 0 ? detail::text(listing.default_size) : "fixed",
+         detail::text(listing.default_size, listing.growth > 0 ? "" : ", fixed"),
          std::string(listing.summary)});
   }
   const detail::Table ranges{

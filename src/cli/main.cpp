@@ -13,6 +13,7 @@ Usage: lqp COMMAND [options]
 
 Commands:
   solve     solve a problem from files, or a built-in one
+  compare   run methods against each other, with tables and figures
   table     regenerate Table 5.1 of the 2012 LQP paper
   list      show the methods, policies, parameters and problems
 
@@ -36,6 +37,7 @@ int dispatch(const Words& words) {
   const Words rest(words.begin() + 1, words.end());
   if (command == "solve") return solve_command(rest);
   if (command == "table") return table_command(rest);
+  if (command == "compare") return compare_command(rest);
   if (command == "list") return list_command(rest);
   if (command == "--help" || command == "-h" || command == "help") {
     std::cout << overview;

@@ -33,6 +33,19 @@ AnyMethod chosen_method(const Arguments& arguments) {
   return runtime::make_method(choice);
 }
 
+bool is_axis(const std::string& name) {
+  const std::vector<std::string> axes = runtime::list_axes();
+  return std::find(axes.begin(), axes.end(), name) != axes.end();
+}
+
+void change(runtime::MethodChoice& choice, const std::string& name, const std::string& value) {
+  if (is_axis(name)) {
+    choice.policies.emplace_back(name, value);
+  } else {
+    choice.parameters.emplace_back(name, to_number(value, name));
+  }
+}
+
 std::vector<Flag> limit_flags() {
   return {{"tol", "T", "the largest residual that counts as solved (default 1e-7)"},
           {"max-iterations", "K", "stop after K iterations (default 100000)"},

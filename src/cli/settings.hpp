@@ -9,6 +9,10 @@ namespace lqp::cli {
 std::vector<Flag> method_flags();
 AnyMethod chosen_method(const Arguments& arguments);
 
+bool is_axis(const std::string& name);
+/// Replaces the policy on an axis, or sets a parameter.
+void change(runtime::MethodChoice& choice, const std::string& name, const std::string& value);
+
 std::vector<Flag> limit_flags();
 Options chosen_options(const Arguments& arguments);
 

@@ -46,12 +46,7 @@ detail::Table::Row table_row(const PrintedRow& printed, std::size_t method, cons
   using detail::text;
   detail::Table::Row row{text(printed.size), text(table_methods[method])};
   const auto add = [&](const std::vector<double>& sample, bool counts) {
-    const detail::Spread spread(sample);
-    if (format == Format::csv) {
-      row.insert(row.end(), {text(spread.median), text(spread.least), text(spread.most)});
-    } else {
-      row.push_back(spread.describe(counts));
-    }
+    detail::Spread(sample).append_to(row, format == Format::csv, counts);
   };
   row.push_back(text(printed.counts[method].first));
   add(cell.iterations, true);

@@ -2,15 +2,42 @@
 
 #include <unistd.h>
 
-#include <lqp/problems/harker_pang.hpp>
+#include <lqp/problems.hpp>
 
 namespace lqp::problems {
 
+namespace {
+
+template <Instance (*Make)()>
+Instance fixed(Index /*size*/, std::uint64_t /*seed*/) {
+  return Make();
+}
+
+template <auto Make, auto... Fixed>
+Instance sized(Index size, std::uint64_t /*seed*/) {
+  return Make(size, Fixed...);
+}
+
+}  // namespace
+
 std::span<const Listing> catalogue() {
   static constexpr Listing listings[] = {
-      {"harker-pang", "the paper's: dense, monotone, with an arctan term", harker_pang, 200, true,
-       8, 2},
-      {"harker-pang-hard", "the same with q below zero", harker_pang_hard, 200, true, 8, 2},
+      {"harker-pang", "the paper's: dense, monotone, with an arctan term", harker_pang, 200, 8, 2,
+       true},
+      {"harker-pang-hard", "the same with q below zero", harker_pang_hard, 200, 8, 2, true},
+      {"matrix-game", "skew-symmetric; the size is the number of strategies", matrix_game, 20, 80,
+       2, true},
+      {"planted", "small and monotone, with a known solution", planted, 10, 48, 2, true},
+      {"obstacle", "a membrane over an obstacle, on a size x size grid", sized<obstacle, 2>, 32,
+       500, 2},
+      {"murty", "triangular; exponential for pivoting", sized<murty>, 100, 8, 2},
+      {"american-put", "one Black-Scholes time step", sized<american_put>, 1000, 400, 1},
+      {"nash-cournot", "an oligopoly of 5 or 10 firms", sized<nash_cournot>, 5, 8, 1},
+      {"kojima-shindo", "not monotone; two solutions", fixed<kojima_shindo>, 4},
+      {"josephy", "not monotone", fixed<josephy>, 4},
+      {"mathiesen", "a Walrasian economy; not monotone", fixed<mathiesen>, 4},
+      {"transport", "Dantzig's transport problem as a market", fixed<transport>, 11},
+      {"billups", "a trap for descent methods", fixed<billups>, 1},
   };
   return listings;
 }
@@ -24,10 +51,11 @@ const Listing& find(std::string_view name) {
   detail::refuse("there is no problem '", name, "'; there are ", known);
 }
 
-Instance make(std::string_view name, std::optional<Index> size, std::uint64_t seed) {
-  const Listing& listing = find(name);
-  if (size && listing.default_size == 0) detail::refuse(name, " has a fixed size");
-  const Index n = size.value_or(listing.default_size);
+void require_size(const Listing& listing, Index n) {
+  const std::string_view name = listing.name;
+  if (listing.growth == 0 && n != listing.default_size) {
+    detail::refuse(name, " has the fixed size ", listing.default_size);
+  }
   if (n < 0) detail::refuse("the size ", n, " is negative");
   const double needed = listing.bytes * std::pow(double(n), listing.growth);
   const double memory = double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGE_SIZE));
@@ -35,7 +63,12 @@ Instance make(std::string_view name, std::optional<Index> size, std::uint64_t se
     detail::refuse(name, " of size ", n, " needs ", detail::Rounded{needed / 1e9},
                    " GB, and this machine has ", detail::Rounded{memory / 1e9});
   }
-  return listing.make(n, seed);
+}
+
+Instance make(std::string_view name, std::optional<Index> size, std::uint64_t seed) {
+  const Listing& listing = find(name);
+  require_size(listing, size.value_or(listing.default_size));
+  return listing.make(size.value_or(listing.default_size), seed);
 }
 
 }  // namespace lqp::problems

@@ -11,18 +11,18 @@ namespace lqp::problems {
 struct Listing {
   std::string_view name, summary;
   Instance (*make)(Index size, std::uint64_t seed);
-  /// 0 for a problem of fixed size.
-  Index default_size = 0;
-  bool seeded = false;
-  /// Memory to build it: `bytes` times the size to the power `growth`.
+  Index default_size;
+  /// It takes about `bytes` times the size to the power `growth`; 0 for a problem of fixed size.
   double bytes = 0;
-  int growth = 1;
+  int growth = 0;
+  bool seeded = false;
 };
 
 std::span<const Listing> catalogue();
 
 /// These throw std::invalid_argument for an unknown name or a size that cannot be had.
 const Listing& find(std::string_view name);
+void require_size(const Listing& listing, Index size);
 Instance make(std::string_view name, std::optional<Index> size = {}, std::uint64_t seed = 1);
 
 }  // namespace lqp::problems

@@ -22,6 +22,15 @@ AnyMethod configure(const Method<Policies...>& alias, const MethodChoice& choice
   return erase(choice.name, method);
 }
 
+template <class MethodType>
+AnyMethod configure(const MethodType& method, const MethodChoice& choice) {
+  if (!choice.policies.empty()) {
+    detail::refuse("the method ", choice.name, " has no ", choice.policies.front().first,
+                   " to replace");
+  }
+  return {choice.name, method};
+}
+
 }  // namespace
 
 AnyMethod make_method(const MethodChoice& choice) {

@@ -59,6 +59,11 @@ struct OneOf {
   void predict(auto& it, auto accepts, auto& state) const {
     call(state, [&](const auto& policy, auto&... s) { policy.predict(it, accepts, s...); });
   }
+  bool reuses_prediction() const {
+    return visit_at([](const auto& policy, auto /*index*/) {
+      return requires { policy.reuses_prediction(); };
+    });
+  }
   double search(auto& it, auto& state) const {
     return call(state,
                 [&](const auto& policy, auto&... s) -> double { return policy.search(it, s...); });
@@ -98,7 +103,7 @@ struct OneOf {
   }
 
   template <class States, class Use>
-  decltype(auto) call(States& states, Use use) const {
+  [[gnu::noinline]] decltype(auto) call(States& states, Use use) const {
     return visit_at([&](const auto& policy, auto k) {
       return detail::with_state(std::get<k>(states), [&](auto&... s) { return use(policy, s...); });
     });

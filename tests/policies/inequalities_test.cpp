@@ -31,7 +31,8 @@ struct ProbingSearch {
     const double eta = 0.9, mu = it.mu, alpha2 = it.closed_form();
     const Vector e = it.x() - it.predicted(), g = it.beta / (1 + mu) * it.f_predicted();
     const auto psi = [&](double alpha) {
-      const Vector trial = (it.x() - alpha * g).cwiseMax(space.lower()).cwiseMin(space.upper());
+      Vector trial = it.x() - alpha * g;
+      space.project(trial);
       return (it.x() - trial).squaredNorm() + 2 * alpha * (trial - it.predicted()).dot(g);
     };
     CHECK(alpha2 >= (1 - eta) / (2 * (1 + mu)));                              // (3.21)
@@ -76,6 +77,20 @@ TEST_CASE("Lemma 2.1, (3.14) and (4.9) hold for every proved combination") {
       }
     }
   }
+}
+
+TEST_CASE("they hold with every predictor, and check passes the named methods") {
+  runtime::FlexibleMethod method;
+  for (const std::string& kernel : policies_on("kernel")) {
+    for (const std::string& predictor : policies_on("predictor")) {
+      method.kernel.choose(kernel);
+      method.predictor.choose(predictor);
+      const CheckReport report = check(method, {.problems = 18, .max_iterations = 20});
+      CHECK_MESSAGE(report.passed(), kernel, " ", predictor, ": ", report.text());
+    }
+  }
+  CHECK(check(methods::Bnouhachem2012{}).passed());
+  CHECK(check(methods::Tseng2000{}, {.problems = 9}).passed());
 }
 
 TEST_CASE("(3.21), (3.22) and (4.6) hold, and the searches are exact") {

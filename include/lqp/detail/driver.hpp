@@ -99,24 +99,28 @@ class Driver {
   }
 
   Status iterate(const OptionsOf<Scalar>& options, Index& iterations) {
-    for (;; ++iterations) {
-      if (current_.residual <= options.tolerance && !current_.fresh) context_.evaluate(current_);
-      const bool wanted = !options.observer || observe(options, iterations);
-      if (current_.residual <= options.tolerance) return Status::solved;
-      if (!wanted) return Status::interrupted;
-      if (current_.halt != Halt::none) return status_of(current_.halt);
-      if (iterations >= options.max_iterations) return Status::iteration_limit;
-      if (iterations == 0) stepper_.start(context_, current_);
-      next_.fresh = false;
-      const Step step = stepper_.step(context_, current_, next_);
-      if (step != Step::moved) return status_of(step);
-      current_.swap(next_);
+    Point<Scalar>*current = &current_, *next = &next_;
+    const auto end = [&](Status status) {
+      if (current != &current_) current_.swap(next_);
+      return status;
+    };
+    for (;; ++iterations, std::swap(current, next)) {
+      if (current->residual <= options.tolerance && !current->fresh) context_.evaluate(*current);
+      const bool wanted = !options.observer || observe(options, iterations, *current);
+      if (current->residual <= options.tolerance) return end(Status::solved);
+      if (!wanted) return end(Status::interrupted);
+      if (current->halt != Halt::none) return end(status_of(current->halt));
+      if (iterations >= options.max_iterations) return end(Status::iteration_limit);
+      if (iterations == 0) stepper_.start(context_, *current);
+      next->fresh = false;
+      const Step step = stepper_.step(context_, *current, *next);
+      if (step != Step::moved) return end(status_of(step));
     }
   }
 
-  bool observe(const OptionsOf<Scalar>& options, Index iteration) {
+  bool observe(const OptionsOf<Scalar>& options, Index iteration, const Point<Scalar>& point) {
     const bool wanted = options.observer(
-        {iteration, ledger_.evaluations, current_.residual, current_.x, ledger_.records()});
+        {iteration, ledger_.evaluations, point.residual, point.x, ledger_.records()});
     ledger_.clear_records();
     return wanted;
   }
@@ -140,8 +144,8 @@ class Driver {
     } else {
       result.message = diagnose(result.status, space_, current_, options);
     }
-    result.x = current_.x;
-    result.f = current_.f;
+    result.x.swap(current_.x);
+    result.f.swap(current_.f);
     result.residual = current_.residual;
     result.evaluations = ledger_.evaluations;
     result.method = name_;

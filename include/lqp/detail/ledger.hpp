@@ -29,7 +29,9 @@ class Ledger {
     if (recording_) records_.reserve(16);
   }
 
-  double seconds() const { return std::chrono::duration<double>(Clock::now() - started_).count(); }
+  [[gnu::noinline]] double seconds() const {
+    return std::chrono::duration<double>(Clock::now() - started_).count();
+  }
 
   Halt halt() const {
     if (interrupt_ && interrupt_->load(std::memory_order_relaxed)) return Halt::interrupted;

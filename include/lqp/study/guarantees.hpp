@@ -60,7 +60,8 @@ class Guarantees {
 
     const Vector e = x - predicted, xi = it.beta * it.f_predicted() - q;
     const double phi = (e.squaredNorm() + e.dot(xi)) / (1 + it.mu), alpha = it.alpha;
-    const Vector trial = (x - alpha * g).cwiseMax(space.lower()).cwiseMin(space.upper());
+    Vector trial = x - alpha * g;
+    space.project(trial);
     const double psi = (x - trial).squaredNorm() + 2 * alpha * (trial - predicted).dot(g);
     const double big_phi = 2 * alpha * phi - alpha * alpha * (e + xi / (1 + it.mu)).squaredNorm();
     require("Theta >= Psi >= Phi", "Theta >= Psi", distance(x) - distance(trial), psi, slack);

@@ -93,6 +93,13 @@ struct Spread {
     most = sample.back();
   }
 
+  /// Adds three exact cells for a program, or one for a reader.
+  void append_to(Table::Row& row, bool exact, bool counts) const {
+    if (!exact) return row.push_back(describe(counts));
+    for (const double value : {median, least, most})
+      row.push_back(std::isnan(value) ? "" : text(value));
+  }
+
   /// "median (least-most)", of counts or, with three digits, of measurements.
   std::string describe(bool counts) const {
     if (std::isnan(median)) return "-";

@@ -13,18 +13,19 @@ inline constexpr int most_passes = 32;
 /// Ψ′ is convex, piecewise linear and falling, so Newton's method reaches its root from the left,
 /// and does so exactly: it is done when a step stays on one piece.
 template <class Iteration, class Scalar = typename Iteration::Scalar>
-Trial<Scalar> maximise_psi(Iteration& it, Scalar m1) {
-  const Scalar limit = m1 * it.closed_form();
-  Trial<Scalar> at = it.trial(it.closed_form());
+const Trial<Scalar>& maximise_psi(Iteration& it, Scalar m1) {
+  const Scalar closed_form = it.closed_form(), limit = m1 * closed_form;
+  const Trial<Scalar>& at = it.trial(closed_form);
   for (int pass = 0; pass < most_passes && at.slope != 0; ++pass) {
-    const Scalar root = at.alpha + at.slope / at.curvature;
-    const bool overshot = !(root > 0);
-    const Trial<Scalar> before = at;
-    at = it.trial(overshot ? at.alpha / 4 : std::min(root, limit));
-    if (!overshot && at.curvature == before.curvature) break;
+    const Scalar root = at.alpha + at.slope / at.curvature, curvature = at.curvature;
+    if (!(root > 0)) [[unlikely]] {
+      it.trial(at.alpha / 4);
+    } else if (it.trial(std::min(root, limit)).curvature == curvature) {
+      break;
+    }
   }
   // Only rounding can leave nothing to gain; the closed form does not depend on Ψ.
-  return at.psi > 0 ? at : it.trial(it.closed_form());
+  return at.psi > 0 ? at : it.trial(closed_form);
 }
 
 }  // namespace detail

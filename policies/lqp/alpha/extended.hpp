@@ -23,7 +23,7 @@ struct Extended {
   /// Further right Ψ only bends less, so the root of the local parabola is never too far.
   template <class Iteration, class Scalar = typename Iteration::Scalar>
   Scalar search(Iteration& it) const {
-    Trial<Scalar> at = detail::maximise_psi(it, static_cast<Scalar>(m1));
+    const Trial<Scalar>& at = detail::maximise_psi(it, static_cast<Scalar>(m1));
     const Scalar limit = static_cast<Scalar>(m2) * at.alpha;
     const Scalar level = static_cast<Scalar>(sigma) * at.psi;
     for (int pass = 0; pass < detail::most_passes && at.psi > level && at.alpha < limit; ++pass) {
@@ -32,8 +32,7 @@ struct Extended {
       const Scalar step =
           at.slope > 0 ? (at.slope + root) / at.curvature : spare / (root - at.slope);
       const Scalar curvature = at.curvature;
-      at = it.trial(std::min(limit, at.alpha + step));
-      if (at.curvature == curvature) break;
+      if (it.trial(std::min(limit, at.alpha + step)).curvature == curvature) break;
     }
     return at.alpha;
   }

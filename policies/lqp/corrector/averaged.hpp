@@ -11,6 +11,7 @@ namespace lqp::corrector {
 struct Averaged {
   using Axis = axis::Corrector;
   static constexpr auto name = "averaged";
+  static constexpr bool ends_with_advance = true;
 
   double rho = 0.1;
 

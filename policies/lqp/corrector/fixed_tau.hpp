@@ -19,6 +19,7 @@ void step_towards_trial(auto& it, double rho, auto length) {
 struct FixedTau {
   using Axis = axis::Corrector;
   static constexpr auto name = "fixed-tau";
+  static constexpr bool ends_with_advance = true;
 
   double rho = 0.1;
   double tau = 1;

@@ -10,6 +10,7 @@ namespace lqp::corrector {
 struct KernelStep {
   using Axis = axis::Corrector;
   static constexpr auto name = "kernel-step";
+  static constexpr bool ends_with_advance = true;
 
   double gamma = 1.8;
 

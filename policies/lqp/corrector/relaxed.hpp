@@ -11,6 +11,7 @@ namespace lqp::corrector {
 struct Relaxed {
   using Axis = axis::Corrector;
   static constexpr auto name = "relaxed";
+  static constexpr bool ends_with_advance = true;
 
   double rho = 0.1;
   double gamma = 1.8;

@@ -10,6 +10,7 @@ namespace lqp::corrector {
 struct TauStep {
   using Axis = axis::Corrector;
   static constexpr auto name = "tau-step";
+  static constexpr bool ends_with_advance = true;
 
   double rho = 0.1;
   double gamma = 1.98;
@@ -21,7 +22,7 @@ struct TauStep {
 
   template <class Iteration, class Scalar = typename Iteration::Scalar>
   void correct(Iteration& it) const {
-    const Trial<Scalar> at = it.trial(it.alpha);
+    const Trial<Scalar>& at = it.trial(it.alpha);
     // τ* ≥ ½ in exact arithmetic (4.6).
     const Scalar tau =
         at.psi > 0 && at.squared_step > 0 ? (1 + at.psi / at.squared_step) / 2 : Scalar(0.5);

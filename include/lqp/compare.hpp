@@ -1,0 +1,138 @@
+// Runs methods × problems × sizes × seeds.
+#pragma once
+
+#include <lqp/any_method.hpp>
+#include <lqp/problems/instance.hpp>
+#include <lqp/study/comparison.hpp>
+
+namespace lqp {
+
+/// A problem to compare on: a single one, or one for each size, or for each size and seed.
+struct Family {
+  std::string name;
+  std::function<problems::Instance(Index size, std::uint64_t seed)> make;
+  bool sized = true, seeded = true;
+  /// Used where the comparison names no sizes.
+  Index default_size = 100;
+
+  template <std::invocable<Index, std::uint64_t> Make>
+  Family(std::string label, Make maker) : name(std::move(label)), make(std::move(maker)) {}
+
+  template <std::invocable<Index> Make>
+  Family(std::string label, Make maker)
+      : name(std::move(label)),
+        make([maker](Index size, std::uint64_t /*seed*/) { return maker(size); }),
+        seeded(false) {}
+
+  Family(std::string label, const problems::Instance& instance)
+      : name(std::move(label)),
+        make([instance](Index /*size*/, std::uint64_t /*seed*/) { return instance; }),
+        sized(false),
+        seeded(false),
+        default_size(instance.size()) {}
+};
+
+struct Sweep {
+  std::string parameter;
+  std::vector<double> values;
+};
+
+struct CompareOptions {
+  std::vector<Index> sizes = {};
+  /// Seeds run from 1. A problem without a seed runs from each of its starts instead.
+  Index seeds = 5;
+  /// Each method that has the parameter runs once for each value.
+  std::vector<Sweep> sweeps = {};
+  /// The options of each solve.
+  Options solve = {};
+  /// Called before each solve, with what is about to run.
+  std::function<void(const std::string&)> progress = {};
+};
+
+namespace detail {
+
+inline std::vector<AnyMethod> swept(const std::vector<AnyMethod>& methods, const Sweep& sweep) {
+  std::vector<AnyMethod> variants;
+  bool used = false;
+  for (const AnyMethod& method : methods) {
+    if (!method.has_parameter(sweep.parameter)) {
+      variants.push_back(method);
+      continue;
+    }
+    for (const double value : sweep.values) {
+      variants.push_back(method.with_parameter(sweep.parameter, value));
+      variants.back().name += text(" ", sweep.parameter, "=", value);
+      used = true;
+    }
+  }
+  if (!used)
+    refuse("nothing to sweep: no method has a parameter '", sweep.parameter,
+           "', or it has no values");
+  return variants;
+}
+
+/// Runs every method from one start; false, and nothing kept, if that was interrupted.
+inline bool run_trial(const std::vector<AnyMethod>& methods, const Problem<AnyFunction>& problem,
+                      const Vector& start, const CompareOptions& options, Case& into) {
+  std::vector<Run> runs;
+  for (std::size_t m = 0; m < methods.size(); ++m) {
+    if (options.progress) {
+      options.progress(text(into.problem, ", n = ", into.unknowns, ", run ",
+                            into.runs[m].size() + 1, ": ", methods[m].name));
+    }
+    Options each = options.solve;
+    if (into.runs[m].empty()) {
+      each.observer = [&](const Progress& progress) {
+        into.curves[m].emplace_back(double(progress.evaluations), progress.residual);
+        return !options.solve.observer || options.solve.observer(progress);
+      };
+    }
+    const Result result = solve(problem, start, methods[m], each);
+    if (result.status == Status::interrupted) return false;
+    runs.push_back(
+        {result.status, result.iterations, result.evaluations, result.seconds, result.residual});
+  }
+  for (std::size_t m = 0; m < methods.size(); ++m) into.runs[m].push_back(runs[m]);
+  return true;
+}
+
+inline bool run_case(const std::vector<AnyMethod>& methods, const Family& family,
+                     const CompareOptions& options, Case& into) {
+  into.runs.resize(methods.size());
+  into.curves.resize(methods.size());
+  for (Index seed = 1; seed <= (family.seeded ? options.seeds : 1); ++seed) {
+    const problems::Instance instance = family.make(into.size, seed);
+    into.unknowns = instance.size();
+    for (const Vector& start : instance.starts) {
+      if (!run_trial(methods, instance.problem, start, options, into)) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace detail
+
+inline Comparison compare(std::vector<AnyMethod> methods, const std::vector<Family>& families,
+                          const CompareOptions& options = {}) {
+  if (methods.empty() || families.empty() || options.seeds < 1) {
+    detail::refuse("a comparison needs at least one method, one problem and one seed");
+  }
+  for (const Index size : options.sizes)
+    detail::require_in_range("size", Range::from(0), double(size));
+  for (const Sweep& sweep : options.sweeps) methods = detail::swept(methods, sweep);
+  Comparison comparison{{}, {}, options.solve.tolerance};
+  for (const AnyMethod& method : methods) comparison.methods.push_back(method.name);
+  for (const Family& family : families) {
+    for (const Index size : family.sized && !options.sizes.empty()
+                                ? options.sizes
+                                : std::vector{family.default_size}) {
+      Case results{family.name, size};
+      comparison.complete = detail::run_case(methods, family, options, results);
+      if (!results.runs[0].empty()) comparison.cases.push_back(std::move(results));
+      if (!comparison.complete) return comparison;
+    }
+  }
+  return comparison;
+}
+
+}  // namespace lqp

@@ -1,0 +1,50 @@
+// The raw results of a comparison.
+#pragma once
+
+#include <lqp/result.hpp>
+#include <vector>
+
+namespace lqp {
+
+struct Run {
+  Status status;
+  Index iterations, evaluations;
+  double seconds, residual;
+};
+
+/// One problem at one size, as every method fared on it.
+struct Case {
+  std::string problem;
+  Index size = 0, unknowns = 0;
+  /// runs[method][trial]. A trial is one seed, or one start of a problem that has no seed.
+  std::vector<std::vector<Run>> runs = {};
+  /// curves[method]: (evaluations, residual) along the first trial.
+  std::vector<std::vector<std::pair<double, double>>> curves = {};
+};
+
+namespace detail {
+
+/// Dolan and Moré's ratios: for each method, sorted, its cost over the best cost in each trial
+/// that it solved.
+template <class Cost>
+std::vector<std::vector<double>> performance_ratios(const std::vector<Case>& cases,
+                                                    std::size_t methods, Cost cost) {
+  std::vector<std::vector<double>> ratios(methods);
+  for (const Case& c : cases) {
+    for (std::size_t trial = 0; trial < c.runs[0].size(); ++trial) {
+      double best = infinity;
+      for (const auto& runs : c.runs) {
+        if (runs[trial].status == Status::solved) best = std::min(best, cost(runs[trial]));
+      }
+      for (std::size_t m = 0; m < methods; ++m) {
+        if (c.runs[m][trial].status == Status::solved)
+          ratios[m].push_back(cost(c.runs[m][trial]) / best);
+      }
+    }
+  }
+  for (auto& of_method : ratios) std::sort(of_method.begin(), of_method.end());
+  return ratios;
+}
+
+}  // namespace detail
+}  // namespace lqp

@@ -1,0 +1,38 @@
+// What the projection-type steppers share.
+#pragma once
+
+#include <lqp/iteration.hpp>
+#include <lqp/parameter.hpp>
+
+namespace lqp::detail {
+
+/// out = P[formula(at)]
+template <class Scalar, class Formula>
+void assign_projected(const Space<Scalar>& space, const Point<Scalar>& near, VectorOf<Scalar>& out,
+                      Formula formula) {
+  space.each([&, small = negligible(near.magnitude)](auto at) {
+    at.store(out, settle(formula(at), at.box, small));
+  });
+}
+
+/// out = P[x − step·direction]
+template <class Scalar>
+void forward_step(const Space<Scalar>& space, const Point<Scalar>& from, Scalar step,
+                  const VectorOf<Scalar>& direction, VectorOf<Scalar>& out) {
+  assign_projected(space, from, out,
+                   [&, step](auto at) { return at(from.x) - step * at(direction); });
+}
+
+/// ‖F(a) − F(b)‖/‖a − b‖; 0 where F does not change, and not finite where F is not.
+template <class Scalar>
+Scalar local_lipschitz(const Space<Scalar>& space, const Point<Scalar>& a, const Point<Scalar>& b) {
+  const auto [moved, changed] = space.template reduce<2>([&](auto at) {
+    const auto s = at(a.x) - at(b.x), y = at(a.f) - at(b.f);
+    return std::array{s * s, y * y};
+  });
+  return changed == 0 ? 0 : std::sqrt(changed / moved);
+}
+
+inline constexpr int most_backtracks = 200;
+
+}  // namespace lqp::detail

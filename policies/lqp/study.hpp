@@ -1,0 +1,8 @@
+// The umbrella header for research: the solver, the checker, comparisons, traces and problems.
+#pragma once
+
+#include <lqp/check.hpp>
+#include <lqp/compare.hpp>
+#include <lqp/lqp.hpp>
+#include <lqp/problems.hpp>
+#include <lqp/study/trace.hpp>

@@ -1,0 +1,140 @@
+#include <iostream>
+#include <lqp/compare.hpp>
+
+#include "cli/commands.hpp"
+#include "cli/settings.hpp"
+#include "cli/terminal.hpp"
+#include "io/write.hpp"
+#include "problems/catalogue.hpp"
+
+namespace lqp::cli {
+namespace {
+
+Usage compare_usage() {
+  return {
+      "Usage: lqp compare --methods A,B --problems P,Q [options]\n\n"
+      "Runs methods x problems x sizes x seeds, and shows median (range) of the solved runs.\n",
+      std::vector<Flag>{
+          {"methods", "A,B",
+           "method names, each with any changes: xu2006:kernel=quadratic:rho=0.2"},
+          {"problems", "P,Q",
+           "built-in problems, each with a size of its own if wanted: obstacle:32"},
+          {"sizes", "N,M", "sizes (default: each problem's own)"},
+          {"seeds", "COUNT", "seeds per size (default 5)"},
+          {"sweep", "NAME=V,W", "try each value of a parameter or an axis; may be repeated", true},
+          {"set", "NAME=VALUE", "set a parameter in the methods that have it; may be repeated",
+           true}} +
+          limit_flags() +
+          std::vector<Flag>{
+              {"format", "NAME", "text (default), markdown, csv, latex or json"},
+              {"json", "", "the same as --format json"},
+              {"plot", "FILE.svg", "draw convergence curves and performance profiles"}},
+      "  lqp compare --methods bnouhachem2012,tseng2000 --problems harker-pang --sizes 100,200\n"
+      "  lqp compare --methods xu2006 --problems matrix-game --sweep gamma=1,1.5,1.9 --plot f.svg\n"
+      "  lqp compare --methods he2006 --problems obstacle:16 --sweep "
+      "kernel=quadratic,log-quadratic\n"};
+}
+
+struct Variant {
+  std::string label;
+  runtime::MethodChoice choice;
+};
+
+Variant parse_variant(const std::string& word) {
+  const Words parts = split(word, ':');
+  Variant variant{word, {parts.front()}};
+  for (const std::string& part : std::span(parts).subspan(1)) {
+    const auto [name, value] = to_assignment(part, "a change to a method");
+    change(variant.choice, name, value);
+  }
+  return variant;
+}
+
+std::vector<AnyMethod> compared_methods(const Arguments& arguments, CompareOptions& options) {
+  std::vector<Variant> variants;
+  for (const std::string& word : arguments.list("methods")) variants.push_back(parse_variant(word));
+  for (const std::string& word : arguments.all("sweep")) {
+    const auto [name, list] = to_assignment(word, "--sweep");
+    if (!is_axis(name)) {
+      Sweep& sweep = options.sweeps.emplace_back(Sweep{name, {}});
+      for (const std::string& value : split(list, ','))
+        sweep.values.push_back(to_number(value, "--sweep " + name));
+      continue;
+    }
+    for (const Variant& variant : std::exchange(variants, {})) {
+      for (const std::string& policy : split(list, ',')) {
+        variants.push_back({detail::text(variant.label, " ", name, "=", policy), variant.choice});
+        change(variants.back().choice, name, policy);
+      }
+    }
+  }
+  for (const std::string& word : arguments.all("set")) {
+    const auto [name, value] = to_assignment(word, "--set");
+    options.sweeps.push_back({name, {to_number(value, "--set " + name)}});
+  }
+  std::vector<AnyMethod> methods;
+  methods.reserve(variants.size());
+  for (const Variant& variant : variants)
+    methods.emplace_back(variant.label, runtime::make_method(variant.choice));
+  return methods;
+}
+
+Family parse_family(const std::string& word, const std::vector<Index>& sizes) {
+  const std::size_t colon = word.find(':');
+  const problems::Listing& listing = problems::find(word.substr(0, colon));
+  Family family(std::string(listing.name), listing.make);
+  family.seeded = listing.seeded;
+  family.sized = listing.growth > 0 && colon == std::string::npos;
+  family.default_size = listing.default_size;
+  if (colon != std::string::npos) {
+    family.default_size = to_count(word.substr(colon + 1), "the size of " + family.name);
+    problems::require_size(listing, family.default_size);
+  }
+  for (const Index size : family.sized ? sizes : std::vector<Index>{})
+    problems::require_size(listing, size);
+  return family;
+}
+
+}  // namespace
+
+int compare_command(const Words& words) {
+  const std::optional<Arguments> arguments = Arguments::parse(words, compare_usage());
+  if (!arguments) return exit_done;
+  if (!arguments->has("methods") || !arguments->has("problems")) {
+    detail::refuse("compare needs --methods and --problems; see lqp list for their names");
+  }
+  const Format format = arguments->format();
+  CompareOptions options{.seeds = arguments->count("seeds", 5, 1),
+                         .solve = chosen_options(*arguments)};
+  for (const std::string& size : arguments->list("sizes"))
+    options.sizes.push_back(to_count(size, "--sizes"));
+  const std::vector<AnyMethod> methods = compared_methods(*arguments, options);
+  std::vector<Family> families;
+  for (const std::string& word : arguments->list("problems"))
+    families.push_back(parse_family(word, options.sizes));
+
+  options.solve.interrupt = &catch_interrupts();
+  std::optional<io::OutputFile> plot;
+  if (arguments->has("plot")) {
+    if (!arguments->text("plot").ends_with(".svg"))
+      detail::refuse("--plot writes SVG; name the file *.svg");
+    plot.emplace(arguments->text("plot"));
+  }
+  ProgressLine line;
+  options.progress = [&](const std::string& running) {
+    if (line.due()) line.show(running);
+  };
+  const Comparison comparison = compare(methods, families, options);
+  line.clear();
+
+  std::cout << comparison.table(format);
+  if (plot && !comparison.cases.empty()) {
+    plot->stream() << comparison.svg();
+    plot->commit();
+  }
+  if (!comparison.complete)
+    std::cerr << "lqp: interrupted; these are the runs that were finished\n";
+  return comparison.complete ? exit_done : exit_not_solved;
+}
+
+}  // namespace lqp::cli

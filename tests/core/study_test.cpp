@@ -1,0 +1,88 @@
+#include <lqp/check.hpp>
+#include <lqp/compare.hpp>
+
+#include "support/helpers.hpp"
+
+namespace lqp::testing {
+namespace {
+
+/// The τ-step with no limit on γ, or a step that forgets to project.
+struct Reckless {
+  using Axis = axis::Corrector;
+  static constexpr auto name = "reckless";
+  double gamma = 2.5;
+  bool projects = true;
+
+  void correct(auto& it) const {
+    if (projects) return corrector::TauStep{.gamma = gamma}.correct(it);
+    it.advance(it.x() - it.beta * it.f_predicted());
+  }
+};
+
+struct TooEager {
+  using Axis = axis::Kernel;
+  static constexpr auto name = "too-eager";
+  static constexpr double mu = 0;
+  double operator()(double x, double q, Interval<double> box) const {
+    return box.project(x - 1.5 * q);
+  }
+};
+
+}  // namespace
+
+TEST_CASE("check passes a sound corrector and names the guarantee that a faulty one breaks") {
+  CHECK(check(Method{Reckless{.gamma = 1.98}}, {.problems = 18}).passed());
+  const CheckReport too_far = check(Method{Reckless{}});
+  REQUIRE_FALSE(too_far.passed());
+  CHECK(too_far.violation->guarantee == "Fejer monotonicity");
+  CHECK(too_far.violation->left < too_far.violation->right);
+  const CheckReport again =
+      check(Method{Reckless{}}, {.first_seed = too_far.violation->seed, .problems = 1});
+  CHECK(again.text() == too_far.text());
+  CHECK(contains(check(Method{Reckless{.projects = false}}).text(), "failed: staying in the box"));
+  CHECK(contains(check(Method<TooEager>{}).text(), "failed: Lemma 2.1"));
+}
+
+TEST_CASE("each known solution solves its problem") {
+  for (const problems::Listing& listing : problems::catalogue()) {
+    CAPTURE(listing.name);
+    const problems::Instance instance = problems::make(listing.name);
+    CHECK(instance.size() > 0);
+    for (const Vector& solution : instance.solutions)
+      CHECK(residual_at(instance.problem, solution) < 1e-6);
+  }
+  const problems::Instance ten = problems::make("nash-cournot", 10);
+  CHECK(residual_at(ten.problem, ten.solutions[0]) < 1e-5);
+}
+
+TEST_CASE("a seed gives the same numbers everywhere") {
+  // The first output of SplitMix64 from 0 seeds the stream.
+  detail::Random random(0);
+  CHECK(random.bits() == 0xa706dd2f4d197e6fU);
+}
+
+TEST_CASE("a comparison keeps a user's names as text in every format") {
+  const std::string name = "=a&b_<c>|\"d\",\n\xff";
+  const AnyMethod method(name, runtime::make_method({"xu2006"}));
+  const Comparison comparison =
+      compare({method}, {{"p%", problems::make("planted", 3)}}, {.sweeps = {{"rho", {0.5}}}});
+  CHECK(contains(comparison.table(Format::csv), "\"'=a&b_<c>|\"\"d\"\",\n\uFFFD rho=0.5\""));
+  CHECK(contains(comparison.table(Format::json), R"("=a&b_<c>|\"d\",\u000a)"));
+  CHECK(contains(comparison.table(Format::markdown), R"(=a\&b\_\<c\>\|"d", )"));
+  CHECK(contains(comparison.table(Format::latex), R"(p\% & =a\&b\_\textless{}c)"));
+  CHECK(contains(comparison.svg(), "=a&#38;b_&#60;c&#62;|"));
+  CHECK_THROWS_AS(comparison.save("no/such/folder.svg"), std::system_error);
+}
+
+TEST_CASE("performance ratios leave failures out") {
+  const auto solved_in = [](Index evaluations) {
+    return Run{Status::solved, 0, evaluations, 0, 0};
+  };
+  const Case results{
+      "p", 1, 1, {{solved_in(10), solved_in(60)}, {solved_in(30), {Status::stalled, 0, 1, 0, 0}}}};
+  const auto ratios =
+      detail::performance_ratios({results}, 2, [](const Run& r) { return double(r.evaluations); });
+  CHECK(ratios == std::vector<std::vector<double>>{{1, 1}, {3}});
+}
+
+}  // namespace lqp::testing

@@ -1,0 +1,121 @@
+#include <lqp/problems/planted.hpp>
+#include <lqp/study/trace.hpp>
+
+#include "support/helpers.hpp"
+
+namespace lqp::testing {
+namespace {
+
+/// The first iterates of a method on a planted problem.
+struct Path {
+  problems::Instance instance;
+  std::vector<Vector> x;
+  Trace trace;
+
+  Path(const runtime::MethodChoice& method, int seed) : instance(problems::planted(8, seed)) {
+    const auto keep = [&](const Progress& progress) {
+      x.push_back(progress.x);
+      return trace(progress);
+    };
+    run(instance, method, {.tolerance = 1e-4, .max_iterations = 25, .observer = keep});
+    REQUIRE(x.size() > 5);
+  }
+
+  Vector f(std::size_t k) const {
+    Vector value(8);
+    instance.problem.function(x[k], value);
+    return value;
+  }
+  Vector error(std::size_t k) const { return x[k] - instance.solutions[0]; }
+  /// The step size that led to iterate k.
+  double step(std::size_t k) const { return trace["beta"][k]; }
+  Vector predicted(std::size_t k) const {
+    Vector y = x[k] - step(k + 1) * f(k);
+    for (Index i = 0; i < 8; ++i)
+      y[i] = std::clamp(y[i], instance.problem.lower[i], instance.problem.upper[i]);
+    return y;
+  }
+};
+
+template <class Property>
+void along_paths(const std::string& method, Property property) {
+  for (int seed = 1; seed <= 9; ++seed) {
+    const Path path({method}, seed);
+    for (std::size_t k = 1; k + 1 < path.x.size(); ++k) property(path, k);
+  }
+}
+
+}  // namespace
+
+TEST_CASE("Korpelevich and Tseng: each step gains (1 - r^2)|x - y|^2") {
+  for (const char* method : {"korpelevich1976", "tseng2000"}) {
+    along_paths(method, [](const Path& p, std::size_t k) {
+      const double r = p.trace["r"][k + 1];
+      CHECK(r <= 0.9);
+      CHECK(p.error(k + 1).squaredNorm() <=
+            p.error(k).squaredNorm() - (1 - r * r) * (p.x[k] - p.predicted(k)).squaredNorm() +
+                1e-12);
+    });
+  }
+}
+
+TEST_CASE("He: each step gains gamma (2 - gamma) |x - y|^2 (1 - eta) / 2") {
+  along_paths("he1997", [](const Path& p, std::size_t k) {
+    const double gain = 1.8 * 0.2 * 0.05 * (p.x[k] - p.predicted(k)).squaredNorm();
+    CHECK(p.error(k + 1).squaredNorm() <= p.error(k).squaredNorm() - gain + 1e-12);
+  });
+}
+
+TEST_CASE("Malitsky and Tam: the energy falls") {
+  along_paths("malitskytam2020", [](const Path& p, std::size_t k) {
+    const auto energy = [&](std::size_t j) {
+      return p.error(j).squaredNorm() - 2 * p.step(j) * (p.f(j) - p.f(j - 1)).dot(p.error(j)) +
+             (p.x[j] - p.x[j - 1]).squaredNorm() / 2;
+    };
+    CHECK(energy(k + 1) <= energy(k) + 1e-12);
+  });
+}
+
+TEST_CASE("Malitsky: the energy of the averaged sequence falls") {
+  along_paths("malitsky2020", [](const Path& p, std::size_t k) {
+    const auto energy = [&](std::size_t j) {
+      Vector average = p.error(0);
+      for (std::size_t i = 1; i <= j; ++i) average = (0.5 * p.error(i) + average) / 1.5;
+      return 3 * average.squaredNorm() +
+             p.trace["theta"][j] / 2 * (p.x[j] - p.x[j - 1]).squaredNorm();
+    };
+    CHECK(energy(k + 1) <= energy(k) + 1e-12);
+  });
+}
+
+TEST_CASE("projection contracts by sqrt(1 - 2sm + s^2 L^2) when F is strongly monotone") {
+  Matrix m(2, 2);
+  m << 1, 2, -2, 1;
+  const Vector solution = vector({3, 4});
+  const Result result = run({Affine{m, -m.lazyProduct(solution)}}, vector({3, 5}),
+                            {"projection", {}, {{"step", 0.2}}}, {.max_iterations = 10});
+  CHECK((result.x - solution).norm() == doctest::Approx(std::pow(0.8, 5)));
+  CHECK(run(problems::make("harker-pang", 20), {"projection"}).solved());
+}
+
+TEST_CASE("every baseline but plain projection solves a matrix game") {
+  for (int seed = 1; seed <= 3; ++seed) {
+    const problems::Instance game = problems::make("matrix-game", 8, seed);
+    for (const char* method :
+         {"korpelevich1976", "tseng2000", "he1997", "malitskytam2020", "malitsky2020"}) {
+      CAPTURE(method);
+      CHECK((run(game, {method}).x - game.solutions[0]).norm() < 1e-5);
+    }
+    CHECK_FALSE(run(game, {"projection"}, {.max_iterations = 5000}).solved());
+  }
+}
+
+TEST_CASE("the optimistic predictor calls F once where a prediction is accepted") {
+  const problems::Instance instance = problems::make("harker-pang", 30);
+  const Result result =
+      run(instance, {"he1997", {{"predictor", "optimistic"}, {"beta", "shrink-only"}}});
+  CHECK(result.solved());
+  CHECK(double(result.evaluations) < 1.2 * double(result.iterations));
+}
+
+}  // namespace lqp::testing
