@@ -15,6 +15,9 @@ target_compile_definitions(lqp-test-main PUBLIC LQP_DATA_DIR="${LQP_DATA_DIR}"
 function(add_doctest name)
   add_executable(test-${name} ${ARGN})
   target_link_libraries(test-${name} PRIVATE lqp-test-main)
+  # The linker keeps the first copy of each template, which should be the optimised one.
+  target_link_options(test-${name} PRIVATE
+    LINKER:--whole-archive,$<TARGET_FILE:lqp-runtime>,--no-whole-archive)
   set_target_properties(test-${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   add_test(NAME ${name} COMMAND test-${name})
 endfunction()
@@ -29,6 +32,12 @@ if(LQP_SANITIZE)
 endif()
 
 add_doctest(combinations combinations.cpp)
+
+add_executable(test-threads threads.cpp)
+target_link_libraries(test-threads PRIVATE doctest::doctest lqp::lqp)
+target_compile_options(test-threads PRIVATE -fsanitize=thread)
+target_link_options(test-threads PRIVATE -fsanitize=thread)
+add_test(NAME threads COMMAND test-threads)
 
 find_program(LQP_PYTEST NAMES pytest-3 pytest REQUIRED)
 function(add_pytest folder)

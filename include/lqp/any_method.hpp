@@ -84,6 +84,8 @@ class AnyMethod {
 
   template <class MethodType>
   struct Model final : Interface {
+    static constexpr bool wraps_any = requires(MethodType m) { m.method.parameter_values(); };
+
     explicit Model(const MethodType& given) : method(given) {}
     std::unique_ptr<detail::AnyStepper<Erased>> make_stepper() const override {
       return std::make_unique<detail::StepperOf<Erased, MethodType>>(method);
@@ -91,10 +93,17 @@ class AnyMethod {
     std::shared_ptr<const Interface> with_parameter(std::string_view parameter,
                                                     double value) const override {
       const auto changed = std::make_shared<Model>(method);
-      set_parameter(changed->method, parameter, value);
+      if constexpr (wraps_any) {
+        changed->method.method = method.method.with_parameter(parameter, value);
+      } else {
+        set_parameter(changed->method, parameter, value);
+      }
       return changed;
     }
-    std::vector<ParameterValue> parameter_values() const override { return parameters_of(method); }
+    std::vector<ParameterValue> parameter_values() const override {
+      if constexpr (wraps_any) return method.method.parameter_values();
+      return parameters_of(method);
+    }
     void append_name_to(std::string& out) const override { detail::append_name(out, method); }
 
     MethodType method;

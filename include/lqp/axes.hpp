@@ -21,6 +21,10 @@ namespace lqp::beta {
 struct SelfAdaptive;
 }
 
+namespace lqp::accelerator {
+struct None;
+}
+
 /// A policy says where it belongs with `using Axis = lqp::axis::…;`.
 namespace lqp::axis {
 struct Kernel {
@@ -42,6 +46,10 @@ struct Corrector {
 struct Beta {
   static constexpr std::string_view name = "beta";
   using Default = beta::SelfAdaptive;
+};
+struct Accelerator {
+  static constexpr std::string_view name = "accelerator";
+  using Default = accelerator::None;
 };
 }  // namespace lqp::axis
 
@@ -105,6 +113,15 @@ concept Updates = requires(const P p, SampleIteration it, State... state) {
   double(p.next(it, state...));
 };
 
+template <class P, class... State>
+concept Learns = requires(const P p, SampleContext context, Point<double> point, State... state) {
+  p.learn(context, point, point, state...);
+};
+template <class P, class... State>
+concept Proposes = requires(const P p, SampleContext context, Point<double> point, State... state) {
+  bool(p.propose(context, point, point.x, state...));
+};
+
 /// The concepts above, with the policy's state as the last argument if it keeps one.
 template <class P, class... State>
 struct Calls {
@@ -114,6 +131,8 @@ struct Calls {
   static constexpr bool accepts() { return Accepts<P, State...>; }
   static constexpr bool retries() { return Retries<P, State...>; }
   static constexpr bool updates() { return Updates<P, State...>; }
+  static constexpr bool learns() { return Learns<P, State...>; }
+  static constexpr bool proposes() { return Proposes<P, State...>; }
 };
 template <class P>
 using CallsOf = std::conditional_t<Stateful<P>, Calls<P, SampleState<P>>, Calls<P>>;
@@ -138,8 +157,13 @@ concept BetaPolicy = detail::OnAxis<P, axis::Beta> && detail::Named<P> && detail
                      (detail::CallsOf<P>::retries()) && (detail::CallsOf<P>::updates());
 
 template <class P>
-concept Policy =
-    KernelPolicy<P> || PredictorPolicy<P> || AlphaPolicy<P> || CorrectorPolicy<P> || BetaPolicy<P>;
+concept AcceleratorPolicy = detail::OnAxis<P, axis::Accelerator> && detail::Named<P> &&
+                            (detail::CallsOf<P>::learns()) &&
+                            (detail::CallsOf<P>::proposes());
+
+template <class P>
+concept Policy = KernelPolicy<P> || PredictorPolicy<P> || AlphaPolicy<P> || CorrectorPolicy<P> ||
+    BetaPolicy<P> || AcceleratorPolicy<P>;
 
 namespace detail {
 
@@ -165,6 +189,11 @@ constexpr bool explain_policy() {
     static_assert(present, "lqp: an alpha search needs `auto search(auto& it[, State&]) const`");
   } else if constexpr (OnAxis<P, axis::Corrector>) {
     static_assert(present, "lqp: a corrector needs `void correct(auto& it[, State&]) const`");
+  } else if constexpr (OnAxis<P, axis::Accelerator>) {
+    static_assert(Can::learns(),
+                  "lqp: an accelerator needs `void learn(context, from, to[, State&]) const`");
+    static_assert(!Can::learns(),
+                  "lqp: an accelerator needs `bool propose(context, current, x[, State&]) const`");
   } else if constexpr (!HasBeta0<P>) {
     static_assert(present, "lqp: a beta rule needs a member `beta0`");
   } else if constexpr (!Can::accepts()) {

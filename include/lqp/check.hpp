@@ -66,7 +66,7 @@ struct Checked {
   template <class ContextType>
   auto inner_stepper() const {
     if constexpr (has_iteration) {
-      return PredictorCorrector<MethodType, ContextType, Inspector>(method, {guarantees});
+      return MethodStepper<MethodType, ContextType, Inspector>(method, {guarantees});
     } else {
       return typename MethodType::template Stepper<ContextType>(method);
     }

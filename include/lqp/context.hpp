@@ -88,6 +88,9 @@ struct Context {
     return next.finite() ? Step::moved : back_away(current, next);
   }
 
+  /// Whether a long step should give up, for the time limit or an interrupt.
+  bool halted() const { return space.any(ledger.halt() != detail::Halt::none); }
+
   /// Adds a quantity to the trace. The name must outlive the solve, as a literal does.
   void record(std::string_view name, S value) const {
     ledger.record(name, static_cast<double>(value));

@@ -3,7 +3,7 @@
 #include <boost/hana/find_if.hpp>
 #include <boost/hana/optional.hpp>
 #include <boost/hana/type.hpp>
-#include <lqp/detail/predictor_corrector.hpp>
+#include <lqp/detail/safeguard.hpp>
 #include <lqp/parameter.hpp>
 
 namespace lqp {
@@ -41,7 +41,7 @@ constexpr bool explain_policies() {
       []<class... Axes>(boost::hana::tuple<Axes...>* /*axes*/) {
         return (at_most_one<Axes, Policies...> && ...);
       }(static_cast<boost::hana::tuple<axis::Kernel, axis::Predictor, axis::Alpha, axis::Corrector,
-                                       axis::Beta>*>(nullptr));
+                                       axis::Beta, axis::Accelerator>*>(nullptr));
   static_assert(distinct, "lqp: two policies of a method are on the same axis");
   return (explain_policy<Policies>() && ...);
 }
@@ -57,20 +57,21 @@ struct Method {
   using Alpha = detail::PolicyFor<axis::Alpha, Policies...>;
   using Corrector = detail::PolicyFor<axis::Corrector, Policies...>;
   using Beta = detail::PolicyFor<axis::Beta, Policies...>;
+  using Accelerator = detail::PolicyFor<axis::Accelerator, Policies...>;
 
   Kernel kernel{};
   Predictor predictor{};
   Alpha alpha{};
   Corrector corrector{};
   Beta beta{};
+  Accelerator accelerator{};
 
   constexpr Method() { detail::explain_policies<Policies...>(); }
 
   /// From policies with parameters of their own: `Method{corrector::TauStep{.gamma = 1.5}}`.
   template <class... Given>
-  requires(
-      sizeof...(Given) > 0 &&
-      ((detail::is_one_of<Given, Kernel, Predictor, Alpha, Corrector, Beta, Policies...>)&&...))  //
+  requires(sizeof...(Given) > 0 && ((detail::is_one_of<Given, Kernel, Predictor, Alpha, Corrector,
+                                                       Beta, Accelerator, Policies...>)&&...))  //
       constexpr explicit Method(const Given&... given)
       : Method() {
     for_each_part(*this, [&](auto& part) { (detail::assign_if_same(part, given), ...); });
@@ -84,7 +85,8 @@ struct Method {
                         detail::PolicyFor<axis::Predictor, Changes..., Predictor>,
                         detail::PolicyFor<axis::Alpha, Changes..., Alpha>,
                         detail::PolicyFor<axis::Corrector, Changes..., Corrector>,
-                        detail::PolicyFor<axis::Beta, Changes..., Beta>>;
+                        detail::PolicyFor<axis::Beta, Changes..., Beta>,
+                        detail::PolicyFor<axis::Accelerator, Changes..., Accelerator>>;
   };
 
  public:
@@ -93,7 +95,7 @@ struct Method {
   using with = typename Changed<Changes...>::Type;
 
   template <class ContextType>
-  using Stepper = detail::PredictorCorrector<Method, ContextType>;
+  using Stepper = detail::MethodStepper<Method, ContextType>;
 
   static constexpr bool has_parts = true;
   template <class Self, class Visit>
@@ -103,6 +105,7 @@ struct Method {
     visit(self.alpha);
     visit(self.corrector);
     visit(self.beta);
+    visit(self.accelerator);
   }
 };
 

@@ -32,11 +32,15 @@ struct ResultOf {
   Scalar residual = detail::unbounded<Scalar>;
   Index iterations = 0;
   Index evaluations = 0;
+  Index factorizations = 0;
   double seconds = 0;
   /// What ran.
   std::string method;
   /// What happened and, after a failure, what to try.
   std::string message;
+
+  /// With `infeasible`: a direction d in which the box is unbounded, with dᵀF(x) < 0 on all of it.
+  VectorOf<Scalar> certificate;
 
   bool solved() const { return status == Status::solved; }
 };

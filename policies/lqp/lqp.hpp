@@ -1,11 +1,14 @@
 // The umbrella header.
 #pragma once
 
-#include <lqp/methods.hpp>
+#include <lqp/auto/auto.hpp>
+#include <lqp/check_jacobian.hpp>
 #include <lqp/operators/affine.hpp>
 #include <lqp/operators/arctan.hpp>
 #include <lqp/operators/elementwise.hpp>
+#include <lqp/operators/jacobian.hpp>
 #include <lqp/solve.hpp>
+#include <lqp/solver.hpp>
 #include <lqp/version.hpp>
 
 namespace lqp {
@@ -17,5 +20,8 @@ ResultOf<typename Start::Scalar> solve(ProblemOrFunction&& problem,
                                        const OptionsOf<typename Start::Scalar>& options = {}) {
   return solve(problem, start, methods::Auto{}, options);
 }
+
+template <class ProblemType>
+Solver(ProblemType) -> Solver<ProblemType, methods::Auto>;
 
 }  // namespace lqp

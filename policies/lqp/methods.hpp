@@ -3,11 +3,17 @@
 
 #include <lqp/method.hpp>
 #include <lqp/policies.hpp>
+#include <lqp/stepper/active_set.hpp>
 #include <lqp/stepper/extragradient.hpp>
 #include <lqp/stepper/forward_backward_forward.hpp>
 #include <lqp/stepper/forward_reflected_backward.hpp>
+#include <lqp/stepper/gauss_seidel.hpp>
 #include <lqp/stepper/golden_ratio.hpp>
+#include <lqp/stepper/interior.hpp>
+#include <lqp/stepper/lemke.hpp>
+#include <lqp/stepper/newton.hpp>
 #include <lqp/stepper/projection.hpp>
+#include <lqp/stepper/scaled.hpp>
 
 namespace lqp::methods {
 
@@ -43,32 +49,30 @@ using MalitskyTam2020 = stepper::ForwardReflectedBackward;
 /// Y. Malitsky's adaptive golden ratio algorithm, 2020.
 using Malitsky2020 = stepper::GoldenRatio;
 
-/// The default method.
-using Auto = Bnouhachem2012::with<kernel::Quadratic>;
+// The paper's forerunners, as its introduction describes them; the growth of β is ours.
+
+/// R. T. Rockafellar's proximal point method, 1976.
+using Rockafellar1976 = Method<kernel::Quadratic, predictor::Newton, alpha::None, corrector::None,
+                               beta::SummableRelative>;
+
+/// The LQP method of A. Auslender, M. Teboulle and S. Ben-Tiba, 1999.
+using Auslender1999 = Rockafellar1976::with<kernel::LogQuadratic, beta::SummableAbsolute>;
+
+/// R. S. Burachik and B. F. Svaiter's version with a relative error, 2001.
+using BurachikSvaiter2001 = Auslender1999::with<corrector::Extragradient, beta::Growing>;
+
+/// C. E. Lemke's complementary pivoting, 1965.
+using Lemke = stepper::Lemke;
+
+/// Projected Gauss-Seidel with over-relaxation.
+using GaussSeidel = stepper::GaussSeidel;
+
+// The other methods that the default one chooses from.
+
+using Spectral = He1997::with<accelerator::Spectral>;
+using Anderson = He1997::with<accelerator::Anderson>;
+using Interior = Scaled<stepper::Interior>;
+using Newton = Scaled<stepper::Newton>;
+using ActiveSet = stepper::ActiveSet;
 
 }  // namespace lqp::methods
-
-namespace lqp::detail::registry {
-
-template <class MethodType>
-struct Named {
-  using Type = MethodType;
-  std::string_view name, summary;
-};
-
-/// The methods that the command line knows by name.
-inline constexpr auto named_methods = boost::hana::make_tuple(
-    Named<methods::Auto>{"auto", "the default"},
-    Named<methods::Bnouhachem2012>{"bnouhachem2012", "LQP prediction-correction with the tau-step"},
-    Named<methods::Bnouhachem2009>{"bnouhachem2009",
-                                   "LQP with the extended step, [5] of the paper"},
-    Named<methods::Xu2006>{"xu2006", "LQP with a relaxed projection, [27] of the paper"},
-    Named<methods::He2006>{"he2006", "LQP with a second kernel step, [15] of the paper"},
-    Named<methods::He1997>{"he1997", "projection and contraction"},
-    Named<methods::Projection>{"projection", "projection with a fixed step"},
-    Named<methods::Korpelevich1976>{"korpelevich1976", "extragradient with Khobotov's step"},
-    Named<methods::Tseng2000>{"tseng2000", "forward-backward-forward"},
-    Named<methods::MalitskyTam2020>{"malitskytam2020", "forward-reflected-backward"},
-    Named<methods::Malitsky2020>{"malitsky2020", "adaptive golden ratio"});
-
-}  // namespace lqp::detail::registry

@@ -1,6 +1,6 @@
 #include "runtime/methods.hpp"
 
-#include <lqp/methods.hpp>
+#include <lqp/registry.hpp>
 #include <optional>
 
 #include "runtime/flexible.hpp"
@@ -24,9 +24,9 @@ AnyMethod configure(const Method<Policies...>& alias, const MethodChoice& choice
 
 template <class MethodType>
 AnyMethod configure(const MethodType& method, const MethodChoice& choice) {
-  if (!choice.policies.empty()) {
-    detail::refuse("the method ", choice.name, " has no ", choice.policies.front().first,
-                   " to replace");
+  for (const auto& [axis, policy] : choice.policies) {
+    if (axis != "scaling")
+      detail::refuse("the method ", choice.name, " has no ", axis, " to replace");
   }
   return {choice.name, method};
 }
@@ -48,6 +48,12 @@ AnyMethod make_method(const MethodChoice& choice) {
   });
   if (!method) detail::refuse("there is no method '", choice.name, "'; there are ", known);
   for (const auto& [name, value] : choice.parameters) method = method->with_parameter(name, value);
+  for (const auto& [axis, policy] : choice.policies) {
+    if (axis != "scaling" || policy == "none") continue;
+    if (policy != "ruiz")
+      detail::refuse("there is no scaling '", policy, "'; there are none, ruiz");
+    method = AnyMethod(choice.name, Scaled{*method});
+  }
   return *method;
 }
 
@@ -71,6 +77,7 @@ std::vector<Entry> list_policies() {
   FlexibleMethod::for_each_part(method, [&]<class... Ps>(const OneOf<Ps...>& /*slot*/) {
     (entries.push_back({Ps::name, std::string(Ps::Axis::name), parameters_of(Ps{})}), ...);
   });
+  entries.push_back({"ruiz", "scaling", {}});
   return entries;
 }
 
@@ -79,6 +86,7 @@ std::vector<std::string> list_axes() {
   const FlexibleMethod method;
   FlexibleMethod::for_each_part(
       method, [&]<class Slot>(const Slot& /*slot*/) { axes.emplace_back(Slot::Axis::name); });
+  axes.emplace_back("scaling");
   return axes;
 }
 

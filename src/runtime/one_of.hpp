@@ -84,6 +84,24 @@ struct OneOf {
                 [&](const auto& policy, auto&... s) -> double { return policy.next(it, s...); });
   }
 
+  ProximalTerm<double> equation(
+      double x, Interval<double> box) const requires std::is_same_v<Axis, axis::Kernel> {
+    return visit_at([&](const auto& policy, auto /*index*/) { return policy.equation(x, box); });
+  }
+  bool idle() const {
+    return visit_at([](const auto& policy, auto /*index*/) {
+      return requires { policy.idle(); };
+    });
+  }
+  void learn(const auto& context, const auto& from, const auto& to, auto& state) const {
+    call(state, [&](const auto& policy, auto&... s) { policy.learn(context, from, to, s...); });
+  }
+  bool propose(const auto& context, const auto& current, auto& x, auto& state) const {
+    return call(state, [&](const auto& policy, auto&... s) {
+      return policy.propose(context, current, x, s...);
+    });
+  }
+
  private:
   void refresh() {
     std::visit(
@@ -118,6 +136,6 @@ namespace registry = detail::registry;
 
 using FlexibleMethod = Method<OneOfList<registry::kernels>, OneOfList<registry::predictors>,
                               OneOfList<registry::alphas>, OneOfList<registry::correctors>,
-                              OneOfList<registry::betas>>;
+                              OneOfList<registry::betas>, OneOfList<registry::accelerators>>;
 
 }  // namespace lqp::runtime

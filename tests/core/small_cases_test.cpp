@@ -68,6 +68,21 @@ TEST_CASE("the small cases give the right result") {
   }
 }
 
+TEST_CASE("the default method calls the two cases without a solution infeasible") {
+  Matrix rotation(2, 2);
+  rotation << 0, 1, -1, 0;
+  const auto as_callable = [](ConstVectorRef x) { return vector({x[1] - 1, -x[0] - 1}); };
+  CHECK(run({Affine{Matrix::Zero(1, 1), vector({-1})}}, vector({1})).status == Status::infeasible);
+  CHECK(run({of_one([](double) { return -1; })}, vector({1})).status == Status::infeasible);
+  CHECK(run({Affine{rotation, vector({-1, -1})}}, vector({1, 1})).certificate == vector({0, 1}));
+  CHECK(contains(run({as_callable}, vector({1, 1})).message, "F was affine at every point tried"));
+
+  // A solution that is merely far away, or an F that only looks affine nearby, proves nothing.
+  CHECK(run({Affine{Matrix::Constant(1, 1, 1e-20), vector({-1})}}, vector({1})).solved());
+  CHECK(run({of_one([](double x) { return std::max(x - 1e9, 0.0) - 1; })}, vector({1})).status !=
+        Status::infeasible);
+}
+
 TEST_CASE("bad input is refused with its index or its sizes") {
   const AnyFunction identity = [](ConstVectorRef x) { return x; };
   const Vector ones = vector({1, 1});

@@ -90,6 +90,10 @@ TEST_CASE("they hold with every predictor, and check passes the named methods") 
     }
   }
   CHECK(check(methods::Bnouhachem2012{}).passed());
+  method.kernel.choose("log-quadratic");
+  method.corrector.choose("extragradient");
+  method.beta.choose("growing");
+  CHECK(check(method, {.problems = 18}).passed());
   CHECK(check(methods::Tseng2000{}, {.problems = 9}).passed());
 }
 

@@ -10,6 +10,13 @@
 
 namespace lqp::testing {
 
+/// An unoptimised, instrumented build leaves out the large problems.
+#if defined(LQP_SANITIZED)
+inline constexpr bool sanitized = true;
+#else
+inline constexpr bool sanitized = false;
+#endif
+
 inline const std::filesystem::path data_folder = LQP_DATA_DIR;
 inline bool data_is_absent() { return !std::filesystem::exists(data_folder / "siconos"); }
 

@@ -44,13 +44,32 @@ std::string worst_components(const Space<Scalar>& space, const Point<Scalar>& po
   return list;
 }
 
+template <class Scalar>
+std::string describe_certificate(const Ledger& ledger, const OptionsOf<Scalar>& options) {
+  std::string names;
+  int count = 0;
+  for (std::size_t i = 0; i < ledger.certificate.size(); ++i) {
+    if (ledger.certificate[i] != 0 && ++count <= 5)
+      names += text(count > 1 ? ", " : "", variable_name(options, Index(i)));
+  }
+  return text(ledger.certificate_is_of_a_fit
+                  ? "F was affine at every point tried, up to 1e15. If it is so everywhere, there"
+                  : "There",
+              " is no solution: no x in the box gives F the right sign for ",
+              count > 1 ? "all of " : "", names, count > 5 ? text(" and ", count - 5, " more") : "",
+              ". The certificate has been verified. Check the data and the bounds of those rows.");
+}
+
 /// Says why a solve failed and what to try.
 template <class Scalar>
 [[gnu::cold]] std::string diagnose(Status status, const Space<Scalar>& space,
-                                   const Point<Scalar>& point, const OptionsOf<Scalar>& options) {
+                                   const Point<Scalar>& point, const OptionsOf<Scalar>& options,
+                                   const Ledger& ledger) {
+  if (status == Status::infeasible) return describe_certificate(ledger, options);
   const std::string worst = worst_components(space, point, options);
-  const std::string where = text(" The residual is ", Rounded{double(point.residual)},
-                                 "; furthest from a solution: ", worst, ".");
+  const std::string where = text(
+      " The residual is ", Rounded{double(point.residual)}, "; furthest from a solution: ", worst,
+      ".", ledger.not_monotone ? " F is not monotone, so no method is sure to succeed." : "");
   switch (status) {
     case Status::not_finite:
       return text(point.finite()

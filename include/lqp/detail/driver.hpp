@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lqp/detail/best_point.hpp>
 #include <lqp/detail/diagnosis.hpp>
 #include <lqp/detail/naming.hpp>
 #include <lqp/parameter.hpp>
@@ -35,7 +36,17 @@ class Driver {
     report(options, result);
   }
 
-  Stepper& stepper() { return stepper_; }
+  void reserve(Index size) {
+    current_.resize(size);
+    next_.resize(size);
+  }
+
+  /// Sets aside all that a later run could ask for.
+  void reserve_for_reuse(Index size) {
+    reserve(size);
+    best_.reserve(size);
+    ledger_.used.reserve(200);
+  }
 
  private:
   static void require_valid(const OptionsOf<Scalar>& options) {
@@ -56,8 +67,9 @@ class Driver {
     }
     lower.require_size(size, "lower");
     upper.require_size(size, "upper");
-    current_.resize(size);
-    next_.resize(size);
+    reserve(size);
+    next_.fresh = false;
+    best_.reset();
     const auto bounds = [&](Index i) {
       const Interval<Scalar> box{static_cast<Scalar>(lower[i]), static_cast<Scalar>(upper[i])};
       if (!(box.lower <= box.upper) || (box.lower == box.upper && std::isinf(box.lower))) {
@@ -114,7 +126,11 @@ class Driver {
       if (iterations == 0) stepper_.start(context_, *current);
       next->fresh = false;
       const Step step = stepper_.step(context_, *current, *next);
-      if (step != Step::moved) return end(status_of(step));
+      if (step != Step::moved) {
+        next->fresh = false;
+        return end(status_of(step));
+      }
+      if (ledger_.wants_best_point) best_.pass(*current, *next);
     }
   }
 
@@ -137,18 +153,26 @@ class Driver {
   }
 
   void report(const OptionsOf<Scalar>& options, ResultOf<Scalar>& result) {
+    if (!result.solved()) {
+      ledger_.not_monotone |= refute_monotonicity(space_, current_, next_);
+      if (best_.beats(current_)) current_ = best_.point();
+    }
     if (!current_.fresh) context_.evaluate(current_);
     if (current_.residual <= options.tolerance) result.status = Status::solved;
     if (result.solved()) {
       result.message = "Solved.";
     } else {
-      result.message = diagnose(result.status, space_, current_, options);
+      result.message = diagnose(result.status, space_, current_, options, ledger_);
     }
     result.x.swap(current_.x);
     result.f.swap(current_.f);
     result.residual = current_.residual;
     result.evaluations = ledger_.evaluations;
-    result.method = name_;
+    result.factorizations = ledger_.factorizations;
+    result.method = ledger_.used.empty() ? name_ : ledger_.used;
+    result.certificate.resize(
+        result.status == Status::infeasible ? Index(ledger_.certificate.size()) : 0);
+    std::copy_n(ledger_.certificate.begin(), result.certificate.size(), result.certificate.data());
     result.seconds = ledger_.seconds();
   }
 
@@ -158,6 +182,7 @@ class Driver {
   Stepper stepper_;
   Team* team_;
   Point<Scalar> current_, next_;
+  BestPoint<Scalar> best_;
   std::string name_;
 };
 

@@ -1,14 +1,17 @@
 #pragma once
 
 #include <lqp/context.hpp>
+#include <lqp/detail/structure.hpp>
 
 namespace lqp::detail {
 
 /// Any F behind a pointer, so that a large method is compiled once and not for each F.
-template <class Scalar>
+template <class S, bool HasMatrix = true, bool IsSparse = true>
 class FunctionRef {
  public:
+  using Scalar = S;
   static constexpr bool writes_every_entry = true;
+  static constexpr Kinds kinds{HasMatrix, IsSparse};
 
   FunctionRef() = default;
 
@@ -19,9 +22,14 @@ class FunctionRef {
     } else {
       FunctionRef ref;
       ref.object_ = const_cast<void*>(reinterpret_cast<const void*>(&function));
-      ref.call_ = [](void* object, ConstVectorRefOf<Scalar> x, VectorRefOf<Scalar>& f) {
-        call<Scalar>(*reinterpret_cast<Function*>(object), x, f);
+      ref.call_ = [](void* object, ConstVectorRefOf<S> x, VectorRefOf<S>& f) {
+        call<S>(*reinterpret_cast<Function*>(object), x, f);
       };
+      if constexpr (requires { Function::kinds; }) {
+        ref.describe_ = [](void* object, Structure<S>& into) {
+          static_cast<Function*>(object)->describe(into);
+        };
+      }
       if constexpr (requires { Function::writes_every_entry; }) ref.size_ = function.size();
       return ref;
     }
@@ -29,15 +37,46 @@ class FunctionRef {
 
   /// The number of unknowns, or −1 where F does not say.
   Index size() const { return size_; }
-  void operator()(ConstVectorRefOf<Scalar> x, VectorRefOf<Scalar> f) const { call_(object_, x, f); }
+  void operator()(ConstVectorRefOf<S> x, VectorRefOf<S> f) const { call_(object_, x, f); }
+  void describe(Structure<S>& into) const {
+    if (describe_) describe_(object_, into);
+  }
 
  private:
   void* object_ = nullptr;
-  void (*call_)(void*, ConstVectorRefOf<Scalar>, VectorRefOf<Scalar>&) = nullptr;
+  void (*call_)(void*, ConstVectorRefOf<S>, VectorRefOf<S>&) = nullptr;
+  void (*describe_)(void*, Structure<S>&) = nullptr;
   Index size_ = -1;
 };
 
-template <class Scalar>
-using ErasedContext = Context<Scalar, FunctionRef<Scalar>>;
+template <class Scalar, bool HasMatrix = true, bool IsSparse = true>
+using ErasedContext = Context<Scalar, FunctionRef<Scalar, HasMatrix, IsSparse>>;
+
+template <class ContextType>
+using ErasedLike =
+    ErasedContext<typename ContextType::Scalar, kinds_of<typename ContextType::Function>.matrix,
+                  kinds_of<typename ContextType::Function>.sparse>;
+
+/// Runs a stepper that is written for an erased context on any context.
+template <class ContextType, template <class> class Inner, class Erased = ErasedLike<ContextType>>
+class Erasing {
+  using PointType = Point<typename ContextType::Scalar>;
+
+ public:
+  template <class MethodType>
+  explicit Erasing(const MethodType& method) : inner_(method) {}
+
+  void start(const ContextType& context, const PointType& point) {
+    function_ = Erased::Function::to(context.function);
+    inner_.start({context.space, function_, context.ledger}, point);
+  }
+  Step step(const ContextType& context, const PointType& current, PointType& next) {
+    return inner_.step({context.space, function_, context.ledger}, current, next);
+  }
+
+ private:
+  typename Erased::Function function_;
+  Inner<Erased> inner_;
+};
 
 }  // namespace lqp::detail

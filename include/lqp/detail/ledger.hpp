@@ -16,11 +16,21 @@ class Ledger {
  public:
   Index evaluations = 0;
   double tolerance = 0;
+  Index factorizations = 0;
+  /// What a method has to say about the solve: the methods that it ran, whether its last point
+  /// need not be its best, whether it saw that F is not monotone, and its proof of infeasibility.
+  std::string used;
+  bool wants_best_point = false;
+  bool not_monotone = false;
+  std::vector<long double> certificate;
+  bool certificate_is_of_a_fit = false;
 
   template <class Scalar>
   void open(const OptionsOf<Scalar>& options) {
     started_ = Clock::now();
-    evaluations = 0;
+    evaluations = factorizations = 0;
+    used.clear();
+    wants_best_point = not_monotone = false;
     tolerance = options.tolerance;
     time_limit_ = options.time_limit;
     interrupt_ = options.interrupt;

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <Eigen/SparseCore>
+#include <atomic>
 #include <lqp/detail/product.hpp>
+#include <lqp/detail/structure.hpp>
 #include <lqp/detail/text.hpp>
 #include <memory>
 
@@ -30,6 +32,11 @@ bool all_finite(const DenseView<Scalar>& m) {
 template <class Scalar>
 bool all_finite(const SparseView<Scalar>& m) {
   return all_finite(m.values + m.starts[0], m.entries());
+}
+
+inline std::uint64_t next_revision() {
+  static std::atomic<std::uint64_t> last{0};
+  return last.fetch_add(1, std::memory_order_relaxed) + 1;
 }
 
 template <class M>
@@ -89,6 +96,7 @@ class Affine {
  public:
   using Scalar = S;
   static constexpr bool writes_every_entry = true;
+  static constexpr detail::Kinds kinds{true, std::is_same_v<View, detail::SparseView<S>>};
 
   template <class M, class Q>
   Affine(M&& matrix, const Eigen::MatrixBase<Q>& q) : q_(q.size()) {
@@ -112,6 +120,7 @@ class Affine {
     }
     matrix_ = view;
     owned_ = std::move(owned);
+    revision_ = detail::next_revision();
   }
 
   template <class Q>
@@ -130,9 +139,20 @@ class Affine {
     detail::add_product(matrix_, x.data(), f.data());
   }
 
+  void describe(detail::Structure<S>& into) const {
+    if constexpr (kinds.sparse) {
+      into.sparse = &matrix_;
+    } else {
+      into.dense = &matrix_;
+    }
+    into.q = &q_;
+    into.revision = revision_;
+  }
+
  private:
   VectorOf<S> q_;
   View matrix_;
+  std::uint64_t revision_ = 0;
   std::shared_ptr<const void> owned_;
 };
 

@@ -10,6 +10,7 @@ class PlusElementwise {
  public:
   using Scalar = typename AffineType::Scalar;
   static constexpr bool writes_every_entry = true;
+  static constexpr detail::Kinds kinds = AffineType::kinds;
 
   PlusElementwise(AffineType affine, Term term)
       : affine_(std::move(affine)), term_(std::move(term)) {
@@ -35,6 +36,12 @@ class PlusElementwise {
     } else {
       for (Index i = 0; i < size(); ++i) f[i] += term_(i, x[i]);
     }
+  }
+
+  void describe(detail::Structure<Scalar>& into) const {
+    affine_.describe(into);
+    into.add_term = decltype(into.add_term)::template to<&PlusElementwise::add_term>(*this);
+    into.revision = 0;
   }
 
  private:

@@ -3,6 +3,7 @@
 
 #include <lqp/axes.hpp>
 #include <lqp/parameter.hpp>
+#include <lqp/proximal_term.hpp>
 
 namespace lqp::kernel {
 
@@ -16,6 +17,16 @@ struct LogQuadratic {
   static constexpr auto parameters() {
     return describe(
         Parameter{"mu", &LogQuadratic::mu, Range::open(0, 1), "weight of the log term"});
+  }
+
+  template <class Scalar>
+  ProximalTerm<Scalar> equation(Scalar x, Interval<Scalar> box) const {
+    const auto m = static_cast<Scalar>(mu);
+    const Scalar below = x - box.lower, above = box.upper - x, gap = std::min(below, above);
+    // So far from a bound the log term is quadratic to rounding, and its exact form would cancel.
+    if (gap > 1 / std::sqrt(detail::epsilon<Scalar>)) return {x, 1 + m};
+    if (below <= above) return {x - m * gap, 1, m * gap * gap, 0};
+    return {x + m * gap, 1, 0, m * gap * gap};
   }
 
   template <class P, bool Orthant>

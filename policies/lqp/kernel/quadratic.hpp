@@ -2,6 +2,7 @@
 #pragma once
 
 #include <lqp/axes.hpp>
+#include <lqp/proximal_term.hpp>
 
 namespace lqp::kernel {
 
@@ -11,6 +12,11 @@ struct Quadratic {
   static constexpr double mu = 0;
 
   auto operator()(auto x, auto q, auto box) const { return box.project(x - q); }
+
+  template <class Scalar>
+  ProximalTerm<Scalar> equation(Scalar x, Interval<Scalar> /*box*/) const {
+    return {x};
+  }
 };
 
 }  // namespace lqp::kernel

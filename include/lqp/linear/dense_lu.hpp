@@ -1,0 +1,80 @@
+#pragma once
+
+#include <Eigen/LU>
+#include <lqp/detail/subtract.hpp>
+#include <vector>
+
+namespace lqp::detail {
+
+/// LU with row pivoting, in memory that is kept as the size changes. Eigen's factorisation takes
+/// the large matrices; for small ones its set-up and allocations would cost more than the work.
+template <class Scalar>
+class DenseLu {
+ public:
+  void reserve(Index size) {
+    if (size * size > storage_.size()) storage_.resize(size * size);
+    swaps_.reserve(size);
+  }
+
+  /// The matrix to fill before `factor`.
+  Eigen::Map<MatrixOf<Scalar>> matrix(Index size) {
+    reserve(size);
+    size_ = size;
+    return {storage_.data(), size, size};
+  }
+
+  bool factor() {
+    swaps_.resize(size_);
+    size_ <= 48 ? eliminate() : factor_blocked();
+    for (Index k = 0; k < size_; ++k) {
+      if (!std::isnormal(column(k)[k])) return false;
+    }
+    return true;
+  }
+
+  void solve_in_place(Scalar* b) const {
+    for (Index k = 0; k < size_; ++k) std::swap(b[k], b[swaps_[k]]);
+    for (Index k = 0; k < size_; ++k) subtract(b + k + 1, column(k) + k + 1, b[k], size_ - k - 1);
+    for (Index k = size_ - 1; k >= 0; --k) subtract(b, column(k), b[k] /= column(k)[k], k);
+  }
+
+ private:
+  const Scalar* column(Index j) const { return storage_.data() + j * size_; }
+  Scalar* column(Index j) { return storage_.data() + j * size_; }
+
+  void eliminate() {
+    for (Index k = 0; k < size_; ++k) {
+      Scalar* const pivots = column(k);
+      Index best = k;
+      for (Index i = k + 1; i < size_; ++i)
+        best = std::abs(pivots[i]) > std::abs(pivots[best]) ? i : best;
+      swaps_[k] = best;
+      for (Index j = 0; best != k && j < size_; ++j) std::swap(column(j)[k], column(j)[best]);
+      if (pivots[k] == 0) return;
+      const Scalar inverse = 1 / pivots[k];
+      for (Index i = k + 1; i < size_; ++i) pivots[i] *= inverse;
+      for (Index j = k + 1; j < size_; ++j)
+        subtract(column(j) + k + 1, pivots + k + 1, column(j)[k], size_ - k - 1);
+    }
+  }
+
+  void factor_blocked() {
+    Eigen::Map<MatrixOf<Scalar>> all(storage_.data(), size_, size_);
+    const Eigen::PartialPivLU<Eigen::Ref<MatrixOf<Scalar>>> lu(all);
+    // Turn the permutation back into swaps: row i has to end up at place goal[i].
+    Eigen::VectorXi goal = lu.permutationP().indices();
+    std::vector<Index> holder(size_);
+    for (Index i = 0; i < size_; ++i) holder[goal[i]] = i;
+    for (Index k = 0; k < size_; ++k) {
+      swaps_[k] = holder[k];
+      holder[goal[k]] = swaps_[k];
+      std::swap(goal[k], goal[swaps_[k]]);
+    }
+  }
+
+  VectorOf<Scalar> storage_;
+  std::vector<Index> swaps_;
+  Index size_ = 0;
+};
+
+}  // namespace lqp::detail

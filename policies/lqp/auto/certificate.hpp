@@ -1,0 +1,54 @@
+// Proofs that an affine problem has no solution.
+#pragma once
+
+#include <lqp/detail/structure.hpp>
+#include <lqp/space.hpp>
+
+namespace lqp::detail {
+
+/// The directions in which a component can go on for ever.
+template <class Scalar>
+Interval<Scalar> recession(Interval<Scalar> box) {
+  return {std::isinf(box.lower) ? box.lower : 0, std::isinf(box.upper) ? box.upper : 0};
+}
+
+/// A solution has dᵀF(x) ≥ 0 for each d along which the box is unbounded. So there is none if
+/// dᵀ(Mx + q) < 0 on the whole box. An entry of Mᵀd within the rounding error of its own sum counts
+/// as zero.
+template <class Scalar>
+bool proves_infeasible(const Structure<Scalar>& m, const Space<Scalar>& space,
+                       const VectorOf<Scalar>& d) {
+  const Scalar rounding = 500 * epsilon<Scalar>;
+  VectorOf<Scalar> slope = VectorOf<Scalar>::Zero(d.size()), size = slope;
+  m.for_each_entry([&](Index i, Index j, Scalar value) {
+    slope[j] += d[i] * value;
+    size[j] += std::abs(d[i] * value);
+  });
+  Scalar highest = 0, terms = 0;
+  for (Index i = 0; i < d.size(); ++i) {
+    if (recession(space[i]).project(d[i]) != d[i]) return false;
+    Scalar x = slope[i] > 0 ? space[i].upper : space[i].lower;
+    if (std::isinf(x)) {
+      if (std::abs(slope[i]) > rounding * size[i]) return false;
+      x = space[i].project(0);
+    }
+    highest += d[i] * (*m.q)[i] + slope[i] * x;
+    terms += std::abs(d[i] * (*m.q)[i]) + size[i] * std::abs(x);
+  }
+  return highest < -std::sqrt(epsilon<Scalar>) / 100 * terms - rounding * terms;
+}
+
+/// Tries a candidate with more and more of its small entries taken for noise.
+template <class Scalar>
+bool tidy_into_proof(const Structure<Scalar>& m, const Space<Scalar>& space, VectorOf<Scalar>& d) {
+  const Scalar largest = d.cwiseAbs().maxCoeff();
+  if (!std::isnormal(largest)) return false;
+  d /= largest;
+  for (const double noise : {0.0, 1e-16, 1e-12, 1e-9, 1e-6, 1e-3}) {
+    for (Scalar& entry : d) entry = std::abs(entry) <= noise ? 0 : entry;
+    if (proves_infeasible(m, space, d)) return true;
+  }
+  return false;
+}
+
+}  // namespace lqp::detail

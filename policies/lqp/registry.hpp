@@ -1,0 +1,41 @@
+#pragma once
+
+#include <lqp/auto/auto.hpp>
+
+namespace lqp::detail::registry {
+
+template <class MethodType>
+struct Named {
+  using Type = MethodType;
+  std::string_view name, summary;
+};
+
+/// The methods that the command line knows by name.
+inline constexpr auto named_methods = boost::hana::make_tuple(
+    Named<methods::Auto>{"auto", "the default: picks among the methods below"},
+    Named<methods::Bnouhachem2012>{"bnouhachem2012", "LQP prediction-correction with the tau-step"},
+    Named<methods::Bnouhachem2009>{"bnouhachem2009",
+                                   "LQP with the extended step, [5] of the paper"},
+    Named<methods::Xu2006>{"xu2006", "LQP with a relaxed projection, [27] of the paper"},
+    Named<methods::He2006>{"he2006", "LQP with a second kernel step, [15] of the paper"},
+    Named<methods::He1997>{"he1997", "projection and contraction"},
+    Named<methods::Projection>{"projection", "projection with a fixed step"},
+    Named<methods::Korpelevich1976>{"korpelevich1976", "extragradient with Khobotov's step"},
+    Named<methods::Tseng2000>{"tseng2000", "forward-backward-forward"},
+    Named<methods::MalitskyTam2020>{"malitskytam2020", "forward-reflected-backward"},
+    Named<methods::Malitsky2020>{"malitsky2020", "adaptive golden ratio"},
+    Named<methods::Rockafellar1976>{"rockafellar1976", "the proximal point method"},
+    Named<methods::Auslender1999>{"auslender1999", "the LQP method with summable errors"},
+    Named<methods::BurachikSvaiter2001>{"burachiksvaiter2001",
+                                        "LQP with a relative error and an extragradient step"},
+    Named<methods::Lemke>{"lemke", "complementary pivoting, for affine F"},
+    Named<methods::GaussSeidel>{"gauss-seidel", "projected Gauss-Seidel or SOR, for affine F"},
+    Named<methods::Spectral>{"spectral", "safeguarded Barzilai-Borwein steps"},
+    Named<methods::Anderson>{"anderson", "safeguarded Anderson acceleration"},
+    Named<methods::Interior>{"interior", "scaled proximal interior steps, for ill-conditioned F"},
+    Named<methods::Newton>{"newton",
+                           "scaled semismooth Newton steps, also for F that is not monotone"},
+    Named<methods::ActiveSet>{"active-set",
+                              "Newton steps on the natural residual, for warm starts"});
+
+}  // namespace lqp::detail::registry

@@ -1,0 +1,70 @@
+// Newton's method on the natural residual: guess which components rest on a bound, and solve for
+// the others. Near a solution of an affine problem one step is exact; far from one it may cycle.
+#pragma once
+
+#include <lqp/linear/choice.hpp>
+#include <lqp/parameter.hpp>
+
+namespace lqp::stepper {
+
+struct ActiveSet {
+  static constexpr auto name = "active-set";
+
+  int patience = 10;
+
+  static constexpr auto parameters() {
+    return describe(Parameter{"patience", &ActiveSet::patience, Range::from(1),
+                              "steps without progress before it stops"});
+  }
+
+  template <class ContextType>
+  class Steps {
+    using Scalar = typename ContextType::Scalar;
+
+   public:
+    explicit Steps(const ActiveSet& method) : patience_(method.patience) {}
+
+    void start(const ContextType& context, const Point<Scalar>& point) {
+      system_.prepare(context);
+      for (VectorOf<Scalar>* vector : {&shift_, &rhs_, &move_}) vector->resize(point.x.size());
+      least_ = detail::unbounded<Scalar>;
+      fruitless_ = 0;
+    }
+
+    Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
+      if (current.residual < least_ / 2) {
+        least_ = current.residual;
+        fruitless_ = 0;
+      }
+      if (++fruitless_ > patience_ || !system_->linearize(current)) return Step::stalled;
+      for (Index i = 0; i < current.x.size(); ++i) {
+        const Interval<Scalar> box = context.space[i];
+        const Scalar x = current.x[i], f = current.f[i];
+        const bool at_lower = x - box.lower<f, at_upper = x - box.upper> f;
+        const bool pinned = at_lower || at_upper || box.lower == box.upper;
+        next.x[i] = at_lower ? box.lower : at_upper ? box.upper : x;
+        // The small shift picks the nearest of many solutions.
+        shift_[i] = pinned ? detail::unbounded<Scalar> : 1000 * detail::epsilon<Scalar>;
+      }
+      move_ = next.x - current.x;
+      system_->multiply(move_, rhs_);
+      rhs_ = -rhs_ - current.f;
+      if (!system_->factor(shift_, nullptr) || !system_->solve(rhs_, move_, Scalar(1e-8)))
+        return Step::stalled;
+      next.x += move_;
+      context.space.project(next.x);
+      return context.arrive(current, next);
+    }
+
+   private:
+    int patience_, fruitless_ = 0;
+    Scalar least_ = 0;
+    detail::SystemChoice<Scalar> system_;
+    VectorOf<Scalar> shift_, rhs_, move_;
+  };
+
+  template <class ContextType>
+  using Stepper = detail::Erasing<ContextType, Steps>;
+};
+
+}  // namespace lqp::stepper

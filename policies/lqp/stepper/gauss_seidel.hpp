@@ -1,0 +1,84 @@
+// Projected Gauss-Seidel with over-relaxation: xᵢ ← P[xᵢ − ωFᵢ(x)/Mᵢᵢ], in order. It converges for
+// a symmetric positive definite M and 0 < ω < 2, and for a diagonally dominant one and ω = 1.
+#pragma once
+
+#include <lqp/detail/function_ref.hpp>
+#include <lqp/detail/subtract.hpp>
+#include <lqp/parameter.hpp>
+
+namespace lqp::stepper {
+
+struct GaussSeidel {
+  static constexpr auto name = "gauss-seidel";
+
+  double omega = 1;
+
+  static constexpr auto parameters() {
+    return describe(Parameter{"omega", &GaussSeidel::omega, Range::open(0, 2), "over-relaxation"});
+  }
+
+  template <class ContextType>
+  class Stepper {
+    using Scalar = typename ContextType::Scalar;
+
+   public:
+    explicit Stepper(const GaussSeidel& method) : omega_(static_cast<Scalar>(method.omega)) {}
+
+    void start(const ContextType& context, const Point<Scalar>& point) {
+      m_ = detail::structure_of<Scalar>(context.function);
+      if (!m_.has_matrix() || !m_.affine())
+        detail::refuse("Gauss-Seidel needs F = Mx + q with M as an unscaled matrix");
+      if (std::exchange(revision_, m_.revision) == m_.revision) return;
+      steps_.setZero(point.x.size());
+      m_.for_each_entry([&](Index i, Index j, Scalar value) { steps_[i] += i == j ? value : 0; });
+      for (Index i = 0; i < steps_.size(); ++i) {
+        if (!(steps_[i] > 0)) {
+          revision_ = 0;
+          detail::refuse("Gauss-Seidel needs a positive diagonal, but M has ", steps_[i],
+                         " in row ", i + 1, " of ", steps_.size());
+        }
+        steps_[i] = omega_ / steps_[i];
+      }
+    }
+
+    /// A sweep by columns keeps F up to date as it goes; one by rows has to call F afterwards.
+    Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
+      const bool by_rows = m_.dense ? m_.dense->by_rows : m_.sparse->by_rows;
+      next.x = current.x;
+      next.f = current.f;
+      for (Index i = 0; i < steps_.size(); ++i) {
+        const Scalar f = by_rows ? (*m_.q)[i] + row_times(i, next.x) : next.f[i];
+        const Scalar x = context.space[i].project(next.x[i] - steps_[i] * f);
+        next.x[i] = std::abs(x) < detail::tiny<Scalar> ? context.space[i].project(0) : x;
+        if (!by_rows && next.x[i] != current.x[i]) add_column(i, next.x[i] - current.x[i], next.f);
+      }
+      if (next.x == current.x) return Step::stalled;
+      if (by_rows) return context.arrive(current, next);
+      context.measure(next);
+      return next.finite() ? Step::moved : Step::not_finite;
+    }
+
+   private:
+    Scalar row_times(Index i, const VectorOf<Scalar>& x) const {
+      if (m_.dense) return Eigen::Map<const VectorOf<Scalar>>(m_.dense->line(i), x.size()).dot(x);
+      Scalar sum = 0;
+      for (int p = m_.sparse->starts[i]; p < m_.sparse->starts[i + 1]; ++p)
+        sum += m_.sparse->values[p] * x[m_.sparse->indices[p]];
+      return sum;
+    }
+
+    void add_column(Index j, Scalar weight, VectorOf<Scalar>& f) const {
+      if (m_.dense) return detail::subtract(f.data(), m_.dense->line(j), -weight, f.size());
+      for (int p = m_.sparse->starts[j]; p < m_.sparse->starts[j + 1]; ++p)
+        f[m_.sparse->indices[p]] += m_.sparse->values[p] * weight;
+    }
+
+    Scalar omega_;
+    detail::Structure<Scalar> m_;
+    std::uint64_t revision_ = 0;
+    /// ω/Mᵢᵢ
+    VectorOf<Scalar> steps_;
+  };
+};
+
+}  // namespace lqp::stepper
