@@ -49,7 +49,7 @@ struct Context {
   /// F is inlined here, once, and not again in each pass of a flattened step.
   [[gnu::noinline]] void evaluate(const Vector& x, Vector& f) const {
     ++ledger.evaluations;
-    detail::call<S>(function, x, f);
+    detail::call<S>(function, x, f, ledger.workers);
   }
 
   /// Evaluates F at point.x and measures the point.

@@ -59,8 +59,13 @@ void for_each_parameter(Owner& owner, Visit&& visit) {
   }
 }
 
+[[noreturn, gnu::noinline]] inline void refuse_value(std::string_view name, Range range,
+                                                     double value) {
+  refuse(name, " = ", value, " is out of its range ", range.text());
+}
+
 inline void require_in_range(std::string_view name, const Range& range, double value) {
-  if (!range.contains(value)) refuse(name, " = ", value, " is out of its range ", range.text());
+  if (!range.contains(value)) refuse_value(name, range, value);
 }
 
 template <class Owner>

@@ -12,8 +12,10 @@
 #include <lqp/stepper/interior.hpp>
 #include <lqp/stepper/lemke.hpp>
 #include <lqp/stepper/newton.hpp>
+#include <lqp/stepper/penalty.hpp>
 #include <lqp/stepper/projection.hpp>
 #include <lqp/stepper/scaled.hpp>
+#include <lqp/stepper/working_set.hpp>
 
 namespace lqp::methods {
 
@@ -74,5 +76,7 @@ using Anderson = He1997::with<accelerator::Anderson>;
 using Interior = Scaled<stepper::Interior>;
 using Newton = Scaled<stepper::Newton>;
 using ActiveSet = stepper::ActiveSet;
+using Penalty = stepper::Penalty;
+using PackedSpectral = WorkingSet<Spectral>;
 
 }  // namespace lqp::methods

@@ -36,6 +36,9 @@ inline constexpr auto named_methods = boost::hana::make_tuple(
     Named<methods::Newton>{"newton",
                            "scaled semismooth Newton steps, also for F that is not monotone"},
     Named<methods::ActiveSet>{"active-set",
-                              "Newton steps on the natural residual, for warm starts"});
+                              "Newton steps on the natural residual, for warm starts"},
+    Named<methods::Penalty>{"penalty", "stiffening springs and multigrid, for obstacle problems"},
+    Named<methods::PackedSpectral>{"working-set",
+                                   "spectral steps on a packed block, for a large dense M"});
 
 }  // namespace lqp::detail::registry

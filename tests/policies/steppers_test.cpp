@@ -48,7 +48,7 @@ TEST_CASE("the Newton predictor needs few iterations where the explicit one need
       const Result result = run(problems::make(problem, 16), {name});
       CHECK(result.solved());
       CHECK(result.iterations <= 10);
-      CHECK(result.factorizations <= 60);
+      CHECK(result.evaluations <= 400);
     }
   }
 }
@@ -103,6 +103,44 @@ TEST_CASE("Lemke's method gets through ties, and takes exponentially many pivots
               .solved());
   }
   CHECK(run(problems::murty(8), {"lemke"}).iterations >= 255);
+}
+
+TEST_CASE("the working set solves in either memory order, the same on any number of threads") {
+  const problems::HarkerPangData data(sanitized ? 101 : 901, 2);
+  const Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> by_rows = data.m;
+  const Vector start = Vector::Ones(data.q.size());
+  for (const AnyFunction& function :
+       std::vector<AnyFunction>{data.function(), Affine{by_rows, data.q}}) {
+    const Result alone = run({function, 0, 0.1}, start, {}, {.threads = 1});
+    CHECK(alone.solved());
+    CHECK(alone.method == "working-set");
+    CHECK(alone.evaluations < 30);
+    for (const int threads : {2, 3})
+      CHECK(run({function, 0, 0.1}, start, {}, {.threads = threads}).x == alone.x);
+  }
+}
+
+TEST_CASE(
+    "multigrid solves grids with uneven coefficients and two obstacles, without factorising") {
+  for (const problems::ObstacleGrid grid :
+       {problems::ObstacleGrid(sanitized ? 21 : 75), problems::ObstacleGrid(9, 3)}) {
+    auto m = grid.matrix();
+    const Index n = grid.size();
+    Vector diagonal = Vector::Zero(n);
+    for (Index i = 0; i < n; ++i) {
+      for (decltype(m)::InnerIterator entry(m, i); entry; ++entry) {
+        if (entry.col() != i) entry.valueRef() *= 1 + 9 * double((i + entry.col()) % 7 == 0);
+        if (entry.col() != i) diagonal[i] -= entry.value();
+      }
+      m.coeffRef(i, i) = std::max(m.coeff(i, i), diagonal[i]);
+    }
+    const Vector load = 30 * Vector::LinSpaced(n, 0, 7).array().sin();
+    const Result result = run({Affine{m, load}, -0.05, 0.1}, Vector::Ones(n));
+    CHECK(result.solved());
+    CHECK(result.method == "penalty");
+    CHECK(result.factorizations == 0);
+    CHECK((result.x.minCoeff() == -0.05 && result.x.maxCoeff() == 0.1));
+  }
 }
 
 TEST_CASE("a Jacobian may be sparse, a pattern, or too large to form") {

@@ -2,14 +2,18 @@
 
 #include <concepts>
 #include <lqp/detail/text.hpp>
+#include <lqp/detail/workers.hpp>
 #include <lqp/types.hpp>
 
 namespace lqp::detail {
 
 /// Calls a user's F in either form: `F(x, f)` or `f = F(x)`.
 template <class Scalar, class Function>
-void call(Function& function, ConstVectorRefOf<Scalar> x, VectorRefOf<Scalar> f) {
-  if constexpr (std::invocable<Function&, ConstVectorRefOf<Scalar>, VectorRefOf<Scalar>&>) {
+void call(Function& function, ConstVectorRefOf<Scalar> x, VectorRefOf<Scalar> f,
+          Workers* workers = nullptr) {
+  if constexpr (requires { Function::shares_work; }) {
+    function(x, f, workers);
+  } else if constexpr (std::invocable<Function&, ConstVectorRefOf<Scalar>, VectorRefOf<Scalar>&>) {
     // An entry left unwritten must not pass for a value.
     if constexpr (!requires { Function::writes_every_entry; }) f.setConstant(not_a_number<Scalar>);
     function(x, f);

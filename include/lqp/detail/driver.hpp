@@ -30,6 +30,8 @@ class Driver {
            const OptionsOf<Scalar>& options, ResultOf<Scalar>& result) {
     ledger_.open(options);
     require_valid(options);
+    workers_.allow(options.threads);
+    ledger_.workers = &workers_;
     load(lower, upper, start, options);
     result.iterations = 0;
     result.status = evaluate_start() ? iterate(options, result.iterations) : Status::not_finite;
@@ -178,6 +180,7 @@ class Driver {
 
   Space<Scalar> space_;
   Ledger ledger_;
+  Workers workers_;
   ContextType context_;
   Stepper stepper_;
   Team* team_;

@@ -11,6 +11,7 @@ class FunctionRef {
  public:
   using Scalar = S;
   static constexpr bool writes_every_entry = true;
+  static constexpr bool shares_work = true;
   static constexpr Kinds kinds{HasMatrix, IsSparse};
 
   FunctionRef() = default;
@@ -22,8 +23,8 @@ class FunctionRef {
     } else {
       FunctionRef ref;
       ref.object_ = const_cast<void*>(reinterpret_cast<const void*>(&function));
-      ref.call_ = [](void* object, ConstVectorRefOf<S> x, VectorRefOf<S>& f) {
-        call<S>(*reinterpret_cast<Function*>(object), x, f);
+      ref.call_ = [](void* object, ConstVectorRefOf<S> x, VectorRefOf<S>& f, Workers* workers) {
+        call<S>(*reinterpret_cast<Function*>(object), x, f, workers);
       };
       if constexpr (requires { Function::kinds; }) {
         ref.describe_ = [](void* object, Structure<S>& into) {
@@ -37,14 +38,16 @@ class FunctionRef {
 
   /// The number of unknowns, or −1 where F does not say.
   Index size() const { return size_; }
-  void operator()(ConstVectorRefOf<S> x, VectorRefOf<S> f) const { call_(object_, x, f); }
+  void operator()(ConstVectorRefOf<S> x, VectorRefOf<S> f, Workers* workers = nullptr) const {
+    call_(object_, x, f, workers);
+  }
   void describe(Structure<S>& into) const {
     if (describe_) describe_(object_, into);
   }
 
  private:
   void* object_ = nullptr;
-  void (*call_)(void*, ConstVectorRefOf<S>, VectorRefOf<S>&) = nullptr;
+  void (*call_)(void*, ConstVectorRefOf<S>, VectorRefOf<S>&, Workers*) = nullptr;
   void (*describe_)(void*, Structure<S>&) = nullptr;
   Index size_ = -1;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <lqp/detail/workers.hpp>
 #include <lqp/options.hpp>
 #include <vector>
 
@@ -17,6 +18,9 @@ class Ledger {
   Index evaluations = 0;
   double tolerance = 0;
   Index factorizations = 0;
+  Workers* workers = nullptr;
+  /// Whether the start is likely to be near a solution.
+  bool warm = false;
   /// What a method has to say about the solve: the methods that it ran, whether its last point
   /// need not be its best, whether it saw that F is not monotone, and its proof of infeasibility.
   std::string used;
@@ -30,13 +34,24 @@ class Ledger {
     started_ = Clock::now();
     evaluations = factorizations = 0;
     used.clear();
-    wants_best_point = not_monotone = false;
+    warm = wants_best_point = not_monotone = false;
     tolerance = options.tolerance;
     time_limit_ = options.time_limit;
     interrupt_ = options.interrupt;
     recording_ = static_cast<bool>(options.observer);
     records_.clear();
     if (recording_) records_.reserve(16);
+  }
+
+  /// For a solve within this one: the same limits and threads, with counts of its own.
+  Ledger aside() const {
+    Ledger other;
+    other.tolerance = tolerance;
+    other.workers = workers;
+    other.started_ = started_;
+    other.time_limit_ = time_limit_;
+    other.interrupt_ = interrupt_;
+    return other;
   }
 
   [[gnu::noinline]] double seconds() const {

@@ -2,6 +2,7 @@
 
 #include <lqp/detail/dispatch.hpp>
 #include <lqp/detail/matrix_view.hpp>
+#include <lqp/detail/workers.hpp>
 
 namespace lqp::detail {
 
@@ -97,21 +98,31 @@ void add_product(const DenseView<Scalar>& m, const Scalar* x, Scalar* f, Index f
 
 /// f += Mx
 template <class Scalar>
-void add_product(const DenseView<Scalar>& m, const Scalar* x, Scalar* f) {
-  add_product(m, x, f, 0, m.size);
+void add_product(const DenseView<Scalar>& m, const Scalar* x, Scalar* f,
+                 Workers* workers = nullptr) {
+  if (m.by_rows && std::all_of(x, x + m.size, [](Scalar value) { return value == 0; })) return;
+  if (m.size < 8) return m.for_each([&](Index i, Index j, Scalar value) { f[i] += value * x[j]; });
+  const auto rows = [&](Index first, Index last) { add_product(m, x, f, first, last); };
+  workers ? workers->split(m.size, double(m.size) * double(m.size) * sizeof(Scalar), rows)
+          : rows(0, m.size);
 }
 
 template <class Scalar>
-void add_product(const SparseView<Scalar>& m, const Scalar* x, Scalar* f) {
-  for (Index k = 0; k < m.size; ++k) {
-    const int end = m.starts[k + 1];
-    if (m.by_rows) {
-      Scalar sum = f[k];
-      for (int p = m.starts[k]; p < end; ++p) sum += m.values[p] * x[m.indices[p]];
-      f[k] = sum;
-    } else if (const Scalar weight = x[k]; weight != 0) {
-      for (int p = m.starts[k]; p < end; ++p) f[m.indices[p]] += m.values[p] * weight;
+void add_product(const SparseView<Scalar>& m, const Scalar* x, Scalar* f,
+                 Workers* workers = nullptr) {
+  const auto rows = [m, x, f](Index first, Index last) {
+    for (Index i = first; i < last; ++i) {
+      Scalar sum = f[i];
+      for (int p = m.starts[i]; p < m.starts[i + 1]; ++p) sum += m.values[p] * x[m.indices[p]];
+      f[i] = sum;
     }
+  };
+  if (m.by_rows)
+    return workers ? workers->split(m.size, 12 * double(m.entries()), rows) : rows(0, m.size);
+  for (Index j = 0; j < m.size; ++j) {
+    const Scalar weight = x[j];
+    if (weight == 0) continue;
+    for (int p = m.starts[j]; p < m.starts[j + 1]; ++p) f[m.indices[p]] += m.values[p] * weight;
   }
 }
 

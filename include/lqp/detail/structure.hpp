@@ -41,14 +41,16 @@ struct Structure {
   const SparseView<Scalar>* sparse = nullptr;
   const VectorOf<Scalar>* q = nullptr;
   Callback<Input, VectorRefOf<Scalar>> add_term;
-  /// Changes whenever M does; 0 unless F is known to be affine.
-  std::uint64_t revision = 0;
+  /// Both change whenever M does; `revision` is 0 unless F is known to be affine.
+  std::uint64_t revision = 0, matrix_revision = 0;
 
   Callback<Input, MatrixOf<Scalar>&> dense_jacobian;
   Callback<Input, Eigen::SparseMatrix<Scalar>&> sparse_jacobian;
   const Eigen::SparseMatrix<Scalar>* pattern = nullptr;
   /// Solves with the Jacobian in a way of F's own.
   LinearSystem<Scalar>* system = nullptr;
+  /// Whether that Jacobian is known to be like a discrete Laplacian.
+  bool laplacian = false;
 
   bool has_matrix() const { return dense || sparse; }
   bool affine() const { return revision != 0; }

@@ -11,6 +11,7 @@ class ScaledFunction final : public LinearSystem<Scalar> {
 
  public:
   static constexpr bool writes_every_entry = true;
+  static constexpr bool shares_work = true;
   static constexpr Kinds kinds = kinds_of<typename ContextType::Function>;
 
   /// Ruiz's iteration; the scale of an unchanged matrix is kept.
@@ -40,9 +41,9 @@ class ScaledFunction final : public LinearSystem<Scalar> {
   const Vector& scale() const { return scale_; }
   Index size() const { return scale_.size(); }
 
-  void operator()(ConstVectorRefOf<Scalar> y, VectorRefOf<Scalar> g) {
+  void operator()(ConstVectorRefOf<Scalar> y, VectorRefOf<Scalar> g, Workers* workers) {
     work_ = scale_.cwiseProduct(y);
-    function_(work_, g);
+    function_(work_, g, workers);
     g.array() *= scale_.array();
   }
 

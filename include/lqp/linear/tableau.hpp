@@ -1,7 +1,7 @@
 #pragma once
 
+#include <lqp/detail/small_buffer.hpp>
 #include <lqp/detail/subtract.hpp>
-#include <vector>
 
 namespace lqp::detail {
 
@@ -15,7 +15,8 @@ class Tableau {
     n_ = size;
     // Whole registers per column leave the pivot loop no remainder.
     stride_ = (size + pack_width<Scalar> - 1) / pack_width<Scalar> * pack_width<Scalar>;
-    cells_.assign(stride_ * (size + 2), 0);
+    cells_.resize(stride_ * (size + 2));
+    std::fill_n(&cells_[0], stride_ * (size + 2), 0);
     labels_.resize(3 * size + 1);
     for (Index k = 0; k < size; ++k) {
       basic(k) = k;
@@ -108,8 +109,8 @@ class Tableau {
   }
 
   Index n_ = 0, stride_ = 0, entering_ = 0;
-  std::vector<Scalar> cells_;
-  std::vector<Index> labels_;
+  SmallBuffer<Scalar, 168> cells_;
+  SmallBuffer<Index, 37> labels_;
 };
 
 }  // namespace lqp::detail

@@ -17,9 +17,32 @@ void require_finite(const Eigen::MatrixBase<Derived>& vector, std::string_view n
   }
 }
 
+/// A sum of zeros, unless an entry is NaN or infinite.
+struct FiniteLoop {
+  template <int Bytes, class Scalar>
+  [[gnu::always_inline]] static bool run(const Scalar* values, Index count) {
+    using L = Lanes<Scalar, Bytes>;
+    constexpr int streams = 8;
+    const Index each = count / (streams * L::width) * L::width;
+    typename L::Type sums[streams] = {};
+    // Several streams at once keep more of the memory's latency covered.
+    for (Index i = 0; i < each; i += L::width) {
+#pragma GCC unroll 8
+      for (int k = 0; k < streams; ++k) sums[k] += Scalar(0) * L::at(values + k * each + i).value;
+    }
+    Scalar lanes[L::width], sum = 0;
+    L::at(lanes).value =
+        sums[0] + sums[1] + sums[2] + sums[3] + sums[4] + sums[5] + sums[6] + sums[7];
+    for (const Scalar lane : lanes) sum += lane;
+    for (Index i = streams * each; i < count; ++i) sum += 0 * values[i];
+    return sum == 0;
+  }
+};
+
 template <class Scalar>
 bool all_finite(const Scalar* values, Index count) {
-  return (Eigen::Map<const VectorOf<Scalar>>(values, count) * Scalar(0)).sum() == 0;
+  if (count > 256) return run_widest<FiniteLoop>(values, count);
+  return std::all_of(values, values + count, [](Scalar value) { return std::isfinite(value); });
 }
 template <class Scalar>
 bool all_finite(const DenseView<Scalar>& m) {
@@ -96,6 +119,7 @@ class Affine {
  public:
   using Scalar = S;
   static constexpr bool writes_every_entry = true;
+  static constexpr bool shares_work = true;
   static constexpr detail::Kinds kinds{true, std::is_same_v<View, detail::SparseView<S>>};
 
   template <class M, class Q>
@@ -134,9 +158,10 @@ class Affine {
   const VectorOf<S>& vector() const { return q_; }
   const View& view() const { return matrix_; }
 
-  void operator()(ConstVectorRefOf<S> x, VectorRefOf<S> f) const {
+  void operator()(ConstVectorRefOf<S> x, VectorRefOf<S> f,
+                  detail::Workers* workers = nullptr) const {
     f = q_;
-    detail::add_product(matrix_, x.data(), f.data());
+    detail::add_product(matrix_, x.data(), f.data(), workers);
   }
 
   void describe(detail::Structure<S>& into) const {
@@ -146,7 +171,7 @@ class Affine {
       into.dense = &matrix_;
     }
     into.q = &q_;
-    into.revision = revision_;
+    into.revision = into.matrix_revision = revision_;
   }
 
  private:

@@ -10,6 +10,7 @@ class PlusElementwise {
  public:
   using Scalar = typename AffineType::Scalar;
   static constexpr bool writes_every_entry = true;
+  static constexpr bool shares_work = true;
   static constexpr detail::Kinds kinds = AffineType::kinds;
 
   PlusElementwise(AffineType affine, Term term)
@@ -25,8 +26,9 @@ class PlusElementwise {
   AffineType& affine() { return affine_; }
   const AffineType& affine() const { return affine_; }
 
-  void operator()(ConstVectorRefOf<Scalar> x, VectorRefOf<Scalar> f) const {
-    affine_(x, f);
+  void operator()(ConstVectorRefOf<Scalar> x, VectorRefOf<Scalar> f,
+                  detail::Workers* workers = nullptr) const {
+    affine_(x, f, workers);
     add_term(x, f);
   }
 

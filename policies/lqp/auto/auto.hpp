@@ -33,6 +33,7 @@ class Auto::Steps {
     if (reused) best_.reserve(point.x.size());
     const bool warm = reused || point.residual < Scalar(1e-3);
     plan_.choose(context.space, detail::structure_of<Scalar>(context.function), warm);
+    context.ledger.warm = warm;
     context.ledger.wants_best_point = true;
     context.ledger.used.clear();
     best_.reset();
@@ -69,7 +70,10 @@ class Auto::Steps {
 
   static std::unique_ptr<AnyStepper> make(Stage stage) {
     if constexpr (ContextType::Function::kinds.matrix) {
-      if (stage == Stage::lemke) return erased(Lemke{.pivots = 500});
+      if (stage == Stage::working_set) return erased(PackedSpectral{});
+    }
+    if constexpr (ContextType::Function::kinds.sparse) {
+      if (stage == Stage::penalty) return erased(Penalty{});
     }
     switch (stage) {
       case Stage::spectral:
@@ -95,8 +99,8 @@ class Auto::Steps {
 
   void begin(const ContextType& context, detail::Attempt attempt, const Point<Scalar>& point) {
     std::unique_ptr<AnyStepper>& stepper = steppers_[static_cast<std::size_t>(attempt.stage)];
-    if (!stepper) stepper = make(attempt.stage);
-    running_ = stepper.get();
+    if (!stepper && attempt.stage != Stage::lemke) stepper = make(attempt.stage);
+    running_ = stepper ? stepper.get() : &lemke_;
     window_ = left_in_window_ = attempt.window;
     least_ = least_before_ = detail::unbounded<Scalar>;
     std::string& used = context.ledger.used;
@@ -123,6 +127,8 @@ class Auto::Steps {
   std::size_t next_attempt_ = 0;
   /// Made on first use, and kept for the next solve.
   std::array<std::unique_ptr<AnyStepper>, static_cast<std::size_t>(Stage::count)> steppers_;
+  /// In place, since an allocation would show in the time of a tiny problem.
+  detail::StepperOf<ContextType, Lemke> lemke_{Lemke{.pivots = 500}};
   AnyStepper* running_ = nullptr;
   detail::BestPoint<Scalar> best_;
   int window_ = 0, left_in_window_ = 0;

@@ -82,7 +82,7 @@ struct InfeasibilitySearch {
       Space<Scalar> space;
       space.assign(2 * n,
                    [&](Index i) { return i < n ? outer.space[i] : recession(outer.space[i - n]); });
-      Ledger ledger = outer.ledger;
+      Ledger ledger = outer.ledger.aside();
       const ContextType context{space, function, ledger};
       Point<Scalar> current{Vector::Zero(2 * n), Vector(2 * n)}, next = current;
       space.project(current.x);
@@ -99,7 +99,7 @@ struct InfeasibilitySearch {
       using Interior = Scaled<stepper::Interior>;
       const bool found = run(Interior::Stepper<ContextType>(Interior{}), 100, epsilon<Scalar>) ||
                          run(stepper::ActiveSet::Stepper<ContextType>(stepper::ActiveSet{}), 6, 0);
-      outer.ledger.factorizations = ledger.factorizations;
+      outer.ledger.factorizations += ledger.factorizations;
       return found;
     }
   };

@@ -4,13 +4,15 @@
 #include <array>
 #include <lqp/context.hpp>
 #include <lqp/detail/structure.hpp>
-#include <lqp/linear/band_lu.hpp>
+#include <lqp/linear/choice.hpp>
 
 namespace lqp::detail {
 
 enum class Stage {
   active_set,
   lemke,
+  working_set,
+  penalty,
   spectral,
   interior,
   wide_interior,
@@ -23,9 +25,9 @@ enum class Stage {
 };
 
 constexpr std::string_view to_string(Stage stage) {
-  constexpr std::string_view names[] = {"active-set", "lemke",      "spectral",    "interior",
-                                        "interior",   "active-set", "certificate", "newton",
-                                        "newton",     "anderson"};
+  constexpr std::string_view names[] = {"active-set",  "lemke",    "working-set", "penalty",
+                                        "spectral",    "interior", "interior",    "active-set",
+                                        "certificate", "newton",   "newton",      "anderson"};
   return names[static_cast<int>(stage)];
 }
 
@@ -44,7 +46,7 @@ class Plan {
     size_ = 0;
     const Index n = space.total_size();
     if (!f.affine()) {
-      if (n > 20) add({{f.has_matrix() ? Stage::spectral : Stage::anderson, 30}});
+      if (n > 20 && !add_for_matrix(f, n)) add({{Stage::anderson, 30}});
       add({{Stage::newton}, {Stage::polish}, {Stage::interior}, {Stage::unscaled_newton}});
       if (!space.team()) add({{Stage::certificate}});
       add({{Stage::spectral, 1000}, {Stage::anderson, 1000}});
@@ -54,8 +56,16 @@ class Plan {
     const auto banded = [&] {
       return f.sparse && BandLu<Scalar>::half_width(*f.sparse) <= BandLu<Scalar>::widest;
     };
-    if (warm || (!small && banded())) add({{Stage::active_set, 4}});
-    add({small ? Attempt{Stage::lemke, 1} : Attempt{Stage::spectral, 30}});
+    // A warm start saves a factorisation's worth of work only where one is cheap or is kept.
+    if (small
+            ? warm
+            : !f.laplacian && (banded() || (warm && !(f.dense && n > 300) && !suits_multigrid(f))))
+      add({{Stage::active_set, 4}});
+    if (small) {
+      add({{Stage::lemke, 1}});
+    } else if (!add_for_matrix(f, n) && !f.has_matrix()) {
+      add({{Stage::spectral, 30}});
+    }
     add({{Stage::interior}, {Stage::polish}});
     if (f.has_matrix()) add({{Stage::certificate}});
     add({{Stage::wide_interior}, {Stage::polish}});
@@ -67,6 +77,27 @@ class Plan {
   const Attempt& operator[](std::size_t k) const { return attempts_[k]; }
 
  private:
+  /// The fast methods for a matrix with a positive diagonal; a KKT system has none.
+  template <class Scalar>
+  bool add_for_matrix(const Structure<Scalar>& f, Index n) {
+    if (f.laplacian || suits_multigrid(f)) {
+      add({{Stage::penalty}});
+      return true;
+    }
+    if (!f.has_matrix()) return false;
+    Index positive = 0;
+    if (f.sparse)
+      f.sparse->for_each([&](Index i, Index j, Scalar value) { positive += i == j && value > 0; });
+    for (Index i = 0; f.dense && i < n; ++i) positive += (*f.dense)(i, i) > 0;
+    if (positive < n) return false;
+    if (f.dense && n >= 100) {
+      add({{Stage::working_set}});
+    } else {
+      add({{Stage::spectral, 30}});
+    }
+    return true;
+  }
+
   void add(std::initializer_list<Attempt> attempts) {
     for (const Attempt attempt : attempts) attempts_[size_++] = attempt;
   }

@@ -1,0 +1,39 @@
+// One problem, as every solver in the comparison gets it.
+#pragma once
+
+#include <Eigen/SparseCore>
+#include <functional>
+#include <lqp/types.hpp>
+#include <string>
+
+namespace lqp::bench {
+
+inline constexpr double tolerance = 1e-7;
+
+/// F = d·atan(x) + Mx + q on a box, with M in `dense` or in `sparse`.
+struct PeerCase {
+  Matrix dense;
+  Eigen::SparseMatrix<double, Eigen::RowMajor> sparse;
+  Vector q, d, lower, upper, start;
+
+  Index size() const { return q.size(); }
+  bool is_dense() const { return dense.size() > 0; }
+
+  double residual(const double* x, const double* f) const {
+    double worst = 0;
+    for (Index i = 0; i < size(); ++i) {
+      if (!std::isfinite(x[i] + f[i])) return infinity;
+      worst = std::max(worst, std::abs(std::max(std::min(f[i], x[i] - lower[i]), x[i] - upper[i])));
+    }
+    return worst;
+  }
+};
+
+/// Solves from the start into x, and is timed. Putting the data in a solver's own format is not.
+using Trial = std::function<void(Vector& x)>;
+
+Trial lqp_trial(const PeerCase& problem, int threads);
+Trial petsc_trial(const PeerCase& problem, const std::string& options);
+Trial siconos_trial(const PeerCase& problem, const std::string& solver);
+
+}  // namespace lqp::bench
