@@ -21,8 +21,16 @@ if(NOT PROJECT_IS_TOP_LEVEL)
   return()
 endif()
 
+option(LQP_BUILD_CLI "Build the command line; without it only the headers are installed" ON)
 option(LQP_BUILD_TESTS "Build the tests (needs doctest)" OFF)
 option(LQP_BUILD_BENCHMARKS "Build the benchmarks (needs Google Benchmark)" OFF)
+
+include(GNUInstallDirs)
+target_include_directories(lqp INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+include(cmake/packaging.cmake)
+if(NOT LQP_BUILD_CLI)
+  return()
+endif()
 
 include(cmake/flags.cmake)
 add_subdirectory(src)

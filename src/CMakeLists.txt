@@ -1,22 +1,51 @@
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 
+# Without one of these the program still builds, and says so when a file needs it.
+function(use_if_found target flag library header)
+  find_library(${flag}_LIBRARY ${library})
+  find_path(${flag}_INCLUDE ${header} PATH_SUFFIXES ${ARGN})
+  if(${flag}_LIBRARY AND ${flag}_INCLUDE)
+    target_compile_definitions(${target} PRIVATE LQP_HAS_${flag})
+    target_include_directories(${target} SYSTEM PRIVATE ${${flag}_INCLUDE})
+    target_link_libraries(${target} PRIVATE ${${flag}_LIBRARY})
+  else()
+    message(STATUS "lib${library} is missing: the formats that need it are left out")
+  endif()
+endfunction()
+
 file(GLOB io_sources CONFIGURE_DEPENDS io/*.cpp)
 add_library(lqp-io STATIC ${io_sources})
 target_include_directories(lqp-io PUBLIC .)
+use_if_found(lqp-io ZLIB z zlib.h)
+use_if_found(lqp-io MATIO matio matio.h)
+
+add_library(lqp-asl STATIC ampl/nl_file.cpp)
+target_link_libraries(lqp-asl PUBLIC lqp-io PRIVATE ${CMAKE_DL_LIBS})
+use_if_found(lqp-asl ASL amplsolver getstub.h ampl-netlib-solvers asl)
 
 file(GLOB runtime_sources CONFIGURE_DEPENDS runtime/*.cpp problems/*.cpp)
 add_library(lqp-runtime STATIC ${runtime_sources})
 target_include_directories(lqp-runtime PUBLIC .)
 target_link_libraries(lqp-runtime PUBLIC lqp::lqp)
 
-file(GLOB command_sources CONFIGURE_DEPENDS cli/*.cpp)
+file(GLOB command_sources CONFIGURE_DEPENDS cli/*.cpp ampl/model.cpp ampl/pairing.cpp)
 list(FILTER command_sources EXCLUDE REGEX "/main.cpp$")
 add_library(lqp-commands STATIC ${command_sources})
-target_link_libraries(lqp-commands PUBLIC lqp-runtime lqp-io PRIVATE Boost::program_options)
+target_link_libraries(lqp-commands PUBLIC lqp-runtime lqp-asl PRIVATE Boost::program_options)
 
 add_executable(lqp-cli cli/main.cpp)
 target_link_libraries(lqp-cli PRIVATE lqp-commands)
 set_target_properties(lqp-cli PROPERTIES OUTPUT_NAME lqp)
+install(TARGETS lqp-cli)
 
 # Reading Eigen takes longer than compiling most of these files, so they are compiled together.
 set_target_properties(lqp-io lqp-commands PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
+if(LQP_BUILD_PYTHON)
+  find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(nanobind CONFIG REQUIRED)
+  nanobind_add_module(_native NOMINSIZE python/module.cpp)
+  target_link_libraries(_native PRIVATE lqp-runtime)
+  install(TARGETS _native LIBRARY DESTINATION lqp COMPONENT python)
+  install(TARGETS lqp-cli RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)
+endif()

@@ -39,7 +39,7 @@ target_compile_options(test-threads PRIVATE -fsanitize=thread)
 target_link_options(test-threads PRIVATE -fsanitize=thread)
 add_test(NAME threads COMMAND test-threads)
 
-find_program(LQP_PYTEST NAMES pytest-3 pytest REQUIRED)
+find_program(LQP_PYTEST pytest HINTS ${PROJECT_SOURCE_DIR}/.venv/bin REQUIRED)
 function(add_pytest folder)
   add_test(NAME ${folder} COMMAND ${LQP_PYTEST} -q -rs -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
   set_property(TEST ${folder} PROPERTY ENVIRONMENT
@@ -50,6 +50,7 @@ endfunction()
 add_pytest(cli)
 add_pytest(docs)
 add_pytest(errors)
+add_pytest(packaging)
 
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/examples/*.cpp)
 foreach(source ${examples})

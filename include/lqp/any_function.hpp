@@ -15,7 +15,16 @@ class AnyFunction : public detail::FunctionRef<double> {
     kept_ = kept;
   }
 
+  /// For an F that its owner goes on changing.
+  template <class Function>
+  static AnyFunction sharing(const std::shared_ptr<Function>& function) {
+    return {FunctionRef::to(*function), function};
+  }
+
  private:
+  AnyFunction(const FunctionRef& ref, std::shared_ptr<void> kept)
+      : FunctionRef(ref), kept_(std::move(kept)) {}
+
   std::shared_ptr<void> kept_;
 };
 

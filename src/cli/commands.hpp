@@ -13,5 +13,7 @@ int solve_command(const Words& words);
 int table_command(const Words& words);
 int compare_command(const Words& words);
 int list_command(const Words& words);
+/// The words are the stub, -AMPL and the options.
+int ampl_command(const Words& words);
 
 }  // namespace lqp::cli

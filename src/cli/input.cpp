@@ -3,6 +3,7 @@
 #include <lqp/operators/arctan.hpp>
 #include <lqp/operators/elementwise.hpp>
 
+#include "ampl/model.hpp"
 #include "io/read.hpp"
 #include "problems/catalogue.hpp"
 
@@ -23,7 +24,10 @@ Vector number_or_file(const Arguments& arguments, const std::string& flag, Index
     }
     return Vector::Constant(size, *value);
   }
-  Vector values = to_vector(io::read_vector(word, infinite));
+  Vector values = to_vector(io::read_vector(word, infinite,
+                                            flag == "arctan"  ? "d"
+                                            : flag == "start" ? "x0"
+                                                              : flag));
   if (values.size() != size) {
     detail::refuse(word, ": --", flag, " has ", values.size(), " entries, but there are ", size,
                    " unknowns");
@@ -65,7 +69,10 @@ Input from_files(const Arguments& arguments) {
   std::optional<Vector> arctan;
   if (arguments.has("arctan"))
     arctan = number_or_file(arguments, "arctan", size, io::Infinite::refused);
-  Input input{[data, arctan] { return affine_function(*data, arctan); }};
+  Input input{[data, arctan](const Input& posed, const AnyMethod& method, const Options& options) {
+    return runtime::solve({affine_function(*data, arctan), posed.lower, posed.upper}, posed.start,
+                          method, options);
+  }};
   if (!data->lower.empty()) input.lower = to_vector(data->lower);
   if (!data->upper.empty()) input.upper = to_vector(data->upper);
   input.start = Vector::Ones(size);
@@ -77,9 +84,24 @@ Input from_catalogue(const Arguments& arguments) {
   if (arguments.has("size")) size = arguments.count("size", 0);
   problems::Instance instance =
       problems::make(arguments.text("problem"), size, arguments.count("seed", 1));
-  return {[function = instance.problem.function] { return function; },
-          std::move(instance.problem.lower), std::move(instance.problem.upper),
-          std::move(instance.starts.front())};
+  return {
+      [function = instance.problem.function](const Input& posed, const AnyMethod& method,
+                                             const Options& options) {
+        return runtime::solve({function, posed.lower, posed.upper}, posed.start, method, options);
+      },
+      std::move(instance.problem.lower), std::move(instance.problem.upper),
+      std::move(instance.starts.front())};
+}
+
+Input from_model(const Arguments& arguments) {
+  if (arguments.has("lower") || arguments.has("upper"))
+    detail::refuse("a .nl model has its own bounds");
+  const auto model = std::make_shared<const ampl::Model>(arguments.text("file"));
+  Input input{[model](const Input& posed, const AnyMethod& method, const Options& options) {
+    return model->solve(posed.start, method, options);
+  }};
+  input.start = model->start();
+  return input;
 }
 
 void require_one_source(const Arguments& arguments) {
@@ -100,7 +122,8 @@ void require_one_source(const Arguments& arguments) {
 }  // namespace
 
 std::vector<Flag> input_flags() {
-  return {{"matrix", "FILE", "M in F = d*atan(x) + Mx + q: Matrix Market, text, CSV or .npy"},
+  return {{"matrix", "FILE",
+           "M in F = d*atan(x) + Mx + q: Matrix Market, text, CSV, .npy, .npz or .mat"},
           {"vector", "FILE", "q"},
           {"arctan", "FILE|NUMBER", "d (default 0)"},
           {"lower", "FILE|NUMBER", "lower bounds (default 0); may hold -inf"},
@@ -113,7 +136,9 @@ std::vector<Flag> input_flags() {
 
 Input load_input(const Arguments& arguments) {
   require_one_source(arguments);
-  Input input = arguments.has("problem") ? from_catalogue(arguments) : from_files(arguments);
+  Input input = arguments.has("problem")                  ? from_catalogue(arguments)
+                : arguments.text("file").ends_with(".nl") ? from_model(arguments)
+                                                          : from_files(arguments);
   const Index size = input.start.size();
   if (arguments.has("lower"))
     input.lower = number_or_file(arguments, "lower", size, io::Infinite::allowed);

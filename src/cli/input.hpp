@@ -6,21 +6,15 @@
 #include <lqp/problem.hpp>
 
 #include "cli/arguments.hpp"
+#include "runtime/methods.hpp"
 
 namespace lqp::cli {
 
 struct Input {
-  /// Builds F from the data as read. That belongs to the time of the solve; reading does not.
-  std::function<AnyFunction()> make_function;
+  /// Builds F from the data as read, and solves. That is the time of the solve; reading is not.
+  std::function<Result(const Input&, const AnyMethod&, const Options&)> solve;
   Bound<> lower = 0, upper = infinity;
   Vector start = {};
-  /// The user's names for the unknowns, if any.
-  std::vector<std::string> names = {};
-
-  /// Unknowns count from 1 on the command line, as the lines of a file do.
-  std::string name(Index i) const {
-    return std::size_t(i) < names.size() ? names[i] : detail::text("x", i + 1);
-  }
 };
 
 std::vector<Flag> input_flags();

@@ -17,6 +17,7 @@ Commands:
   table     regenerate Table 5.1 of the 2012 LQP paper
   list      show the methods, policies, parameters and problems
 
+  lqp MODEL -AMPL [key=value...] is how AMPL, Pyomo and JuMP call it.
   lqp COMMAND --help shows its options; lqp --version shows the version.
 
 Examples:
@@ -35,6 +36,7 @@ int dispatch(const Words& words) {
   }
   const std::string& command = words.front();
   const Words rest(words.begin() + 1, words.end());
+  if (!rest.empty() && rest.front() == "-AMPL") return ampl_command(words);
   if (command == "solve") return solve_command(rest);
   if (command == "table") return table_command(rest);
   if (command == "compare") return compare_command(rest);

@@ -14,7 +14,8 @@ namespace {
 
 Usage solve_usage() {
   return {
-      "Usage: lqp solve FILE [options]                    a whole problem (Siconos .dat)\n"
+      "Usage: lqp solve FILE [options]                    a whole problem (.nl, .mat, .npz, "
+      "Siconos .dat)\n"
       "       lqp solve --matrix M --vector q [options]   F = d*atan(x) + Mx + q\n"
       "       lqp solve --problem NAME [options]          a built-in problem\n",
       input_flags() + method_flags() + limit_flags() +
@@ -43,10 +44,10 @@ Result run_watched(const Input& input, const AnyMethod& method, Options options,
     };
   }
   options.interrupt = &catch_interrupts();
-  options.variable_name = [&](Index i) { return input.name(i); };
+  // Unknowns count from 1 here, as the lines of a file do.
+  options.variable_name = [](Index i) { return detail::text("x", i + 1); };
   const auto started = std::chrono::steady_clock::now();
-  Result result = runtime::solve({input.make_function(), input.lower, input.upper}, input.start,
-                                 method, options);
+  Result result = input.solve(input, method, options);
   result.seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
   return result;

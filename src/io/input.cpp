@@ -11,7 +11,9 @@
 #include <optional>
 #include <system_error>
 
+#include "io/archive.hpp"
 #include "io/error.hpp"
+#include "io/inflate.hpp"
 #include "io/memory.hpp"
 #include "io/npy.hpp"
 
@@ -84,14 +86,12 @@ std::string to_utf8(Source source, WideEncoding encoding) {
 
 void refuse_binary(Source source) {
   constexpr auto known = std::to_array<std::pair<std::string_view, std::string_view>>({
-      {"\x1f\x8b", "compressed with gzip; unpack it first"},
+      {"\x1f\x8b", "compressed twice; unpack it first"},
       {"\xfd\x37zXZ", "compressed with xz; unpack it first"},
       {"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"},
       {"BZh9", "compressed with bzip2; unpack it first"},
-      {"PK\x03\x04", "a zip archive (.npz, .xlsx or .ods); save it as .npy, .mtx or CSV"},
       {"\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"},
-      {"MATLAB 5.0 MAT", "a MAT-file; save it as .mtx or CSV"},
-      {"MATLAB 7.3 MAT", "a MAT-file; save it as .mtx or CSV"},
+      {"MATLAB 5.0 MAT", "a MAT-file that is cut short"},
       {"\x89HDF", "an HDF5 file; save it as .npy, .mtx or CSV"},
   });
   for (const auto& [magic, advice] : known) {
@@ -100,8 +100,9 @@ void refuse_binary(Source source) {
     }
   }
   if (const std::size_t at = source.bytes.find('\0'); at != std::string_view::npos) {
-    throw FileError(source.name, "binary data, neither text nor .npy (a zero byte at offset " +
-                                     std::to_string(at) + ")");
+    throw FileError(source.name,
+                    "binary data, in no format that lqp reads (a zero byte at offset " +
+                        std::to_string(at) + ")");
   }
 }
 
@@ -206,7 +207,8 @@ void Input::load(int descriptor) {
     if (size_ == storage_.size() * sizeof(double)) {
       // Junk is refused before it fills the memory: a device may never end.
       const std::string_view bytes = source().bytes;
-      if (!is_npy(bytes) && !find_wide_encoding(bytes)) refuse_binary(source());
+      if (!is_npy(bytes) && !is_archive(bytes) && !is_gzip(bytes) && !find_wide_encoding(bytes))
+        refuse_binary(source());
       grow(expected >= size_ ? expected : 2 * size_);
     }
     const auto got = ::read(descriptor, data() + size_, storage_.size() * sizeof(double) - size_);
@@ -220,7 +222,8 @@ void Input::load(int descriptor) {
 }
 
 void Input::decode() {
-  if (is_npy(source().bytes)) return;
+  if (is_gzip(source().bytes)) assign(gunzip(source()));
+  if (is_npy(source().bytes) || is_archive(source().bytes)) return;
   if (const auto encoding = find_wide_encoding(source().bytes)) {
     assign(to_utf8(source(), *encoding));
   }

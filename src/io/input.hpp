@@ -10,8 +10,9 @@
 
 namespace lqp::io {
 
-/// The bytes of one file: the one place that loads them and decodes text. Anything but .npy becomes
-/// text with '\n' line ends, no byte-order mark, and ASCII for typographic signs and spaces.
+/// The bytes of one file: the one place that loads them and decodes text. Anything but .npy, .npz
+/// and .mat becomes text with '\n' line ends, no byte-order mark, and ASCII for typographic signs
+/// and spaces.
 class Input {
  public:
   /// Reads a file, a pipe or "-" (standard input).

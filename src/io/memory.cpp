@@ -14,7 +14,11 @@ namespace lqp::io {
 namespace {
 
 double find_memory_limit() {
+#if defined(FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
+  double limit = 16e6;  // so that a header with large but honest sizes does not slow the search
+#else
   double limit = std::numeric_limits<double>::infinity();
+#endif
   if (const auto pages = ::sysconf(_SC_PHYS_PAGES); pages > 0) {
     limit = static_cast<double>(pages) * static_cast<double>(::sysconf(_SC_PAGESIZE));
   }

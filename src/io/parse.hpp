@@ -10,7 +10,8 @@
 namespace lqp::io {
 
 Matrix parse_matrix(Input input);
-std::vector<double> parse_vector(Input input, Infinite infinite = Infinite::refused);
+std::vector<double> parse_vector(Input input, Infinite infinite = Infinite::refused,
+                                 std::string_view array = "q");
 ProblemData parse_problem(const Input& input);
 
 }  // namespace lqp::io

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "io/matrix_market.hpp"
+#include "io/named_arrays.hpp"
 #include "io/npy.hpp"
 #include "io/parse.hpp"
 #include "io/siconos.hpp"
@@ -14,11 +15,13 @@ namespace {
 
 // Content decides. The extension only keeps a damaged file from passing for a table: without its
 // banner, a coordinate file is a good table of three columns.
-Matrix parse_any_format(Input& input, Shape shape, Infinite infinite) {
+Matrix parse_any_format(Input& input, Shape shape, Infinite infinite, std::string_view array) {
   const Source source = input.source();
+  if (is_archive(source.bytes)) return read_named(source, array, infinite);
   if (is_npy(source.bytes)) return parse_npy(source, infinite, input.release_storage());
   if (source.bytes.empty()) throw FileError(source.name, "the file is empty");
-  if (is_matrix_market(source.bytes) || has_extension(source.name, ".mtx")) {
+  if (is_matrix_market(source.bytes) || has_extension(source.name, ".mtx") ||
+      has_extension(source.name, ".mtx.gz")) {
     return parse_matrix_market(source, infinite);
   }
   return parse_table(source, shape, infinite);
@@ -36,28 +39,17 @@ auto load_and_parse(const std::string& path, Parse parse) {
 }  // namespace
 
 Matrix parse_matrix(Input input) {
-  return parse_any_format(input, Shape::matrix, Infinite::refused);
+  return parse_any_format(input, Shape::matrix, Infinite::refused, "M");
 }
 
-std::vector<double> parse_vector(Input input, Infinite infinite) {
+std::vector<double> parse_vector(Input input, Infinite infinite, std::string_view array) {
   const std::string name(input.source().name);
-  Matrix matrix = parse_any_format(input, Shape::vector, infinite);
-  if (matrix.rows != 1 && matrix.columns != 1 && (matrix.rows != 0 || matrix.columns != 0)) {
-    throw FileError(name, "a vector needs one row or one column, but this is " +
-                              shape_text(matrix.rows, matrix.columns));
-  }
-  if (!matrix.sparse) return std::move(matrix.values);
-  std::vector<double> values(static_cast<std::size_t>(matrix.rows * matrix.columns));
-  for (std::ptrdiff_t j = 0; j < matrix.columns; ++j) {
-    for (int k = matrix.starts[j]; k < matrix.starts[j + 1]; ++k) {
-      values[j + matrix.indices[k]] = matrix.values[k];  // one of the two indices is 0
-    }
-  }
-  return values;
+  return flatten(name, parse_any_format(input, Shape::vector, infinite, array));
 }
 
 ProblemData parse_problem(const Input& input) {
   const Source source = input.source();
+  if (is_archive(source.bytes)) return read_named_problem(source);
   if (is_npy(source.bytes) || is_matrix_market(source.bytes) ||
       has_extension(source.name, ".csv")) {
     throw FileError(source.name, "this holds one matrix or vector, not a whole problem");
@@ -67,9 +59,10 @@ ProblemData parse_problem(const Input& input) {
 
 Matrix read_matrix(const std::string& path) { return load_and_parse(path, parse_matrix); }
 
-std::vector<double> read_vector(const std::string& path, Infinite infinite) {
-  return load_and_parse(path,
-                        [&](Input input) { return parse_vector(std::move(input), infinite); });
+std::vector<double> read_vector(const std::string& path, Infinite infinite,
+                                std::string_view array) {
+  return load_and_parse(
+      path, [&](Input input) { return parse_vector(std::move(input), infinite, array); });
 }
 
 ProblemData read_problem(const std::string& path) { return load_and_parse(path, parse_problem); }

@@ -1,0 +1,57 @@
+// The AMPL Solver Library, whose macros stay in one file.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+struct ASL;
+
+namespace lqp::ampl {
+
+/// A model as its .nl file states it. Throws io::FileError.
+class NlFile {
+ public:
+  struct Variable {
+    std::string name;
+    double lower, upper, start;
+    /// Whether it enters every row linearly.
+    bool linear;
+  };
+  struct Entry {
+    int variable;
+    /// Its place among the values of `jacobian`.
+    int place;
+    double linear_coefficient;
+  };
+  struct Row {
+    std::string name;
+    double lower, upper;
+    /// The variable that it is complementary to, or −1.
+    int complements;
+    bool linear;
+    std::vector<Entry> entries;
+  };
+
+  std::string path;
+  std::vector<Variable> variables;
+  std::vector<Row> rows;
+  int jacobian_size = 0;
+
+  explicit NlFile(std::string nl_path);
+
+  /// Both give NaN where the model is undefined.
+  void bodies(const double* x, double* values) const;
+  void jacobian(const double* x, double* values) const;
+
+  /// Writes the .sol file beside the model, whole or not at all.
+  void write_solution(const std::string& message, const double* x, int result_code) const;
+
+ private:
+  void read();
+  void require_readable();
+
+  std::shared_ptr<ASL> asl_;
+};
+
+}  // namespace lqp::ampl

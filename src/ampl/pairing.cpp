@@ -1,0 +1,94 @@
+#include "ampl/pairing.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "io/error.hpp"
+
+namespace lqp::ampl {
+namespace {
+
+struct Use {
+  int row;
+  double coefficient;
+};
+
+/// The row that each variable is complementary to, or −1.
+std::vector<int> stated_pairs(const NlFile& model) {
+  std::vector<int> partner(model.variables.size(), -1);
+  const auto fail = [&](const std::string& cause) {
+    throw io::FileError(model.path, "the system is not square: " + cause);
+  };
+  std::size_t equalities = 0;
+  for (int i = 0; i < std::ssize(model.rows); ++i) {
+    const NlFile::Row& row = model.rows[i];
+    if (row.complements < 0) {
+      if (row.lower != row.upper)
+        fail(row.name + " is an inequality that is complementary to no variable");
+      ++equalities;
+    } else if (const int other = std::exchange(partner[row.complements], i); other >= 0) {
+      fail(model.variables[row.complements].name + " is complementary to both " +
+           model.rows[other].name + " and " + row.name);
+    }
+  }
+  const auto left_over = static_cast<std::size_t>(std::count(partner.begin(), partner.end(), -1));
+  if (left_over != equalities) {
+    fail("beside its complementarity conditions it has " + std::to_string(left_over) +
+         " variables and " + std::to_string(equalities) + " equalities");
+  }
+  return partner;
+}
+
+}  // namespace
+
+Pairing::Pairing(const NlFile& model) {
+  const std::vector<int> partner = stated_pairs(model);
+  const auto n = static_cast<int>(model.variables.size());
+  std::vector<std::vector<Use>> uses(n);
+  std::vector<bool> taken(model.rows.size());
+  for (int i = 0; i < std::ssize(model.rows); ++i) {
+    taken[i] = model.rows[i].complements >= 0;
+    for (const NlFile::Entry& entry : model.rows[i].entries)
+      uses[entry.variable].push_back({i, entry.linear_coefficient});
+  }
+
+  std::vector<std::vector<Term>> functions(n);
+  std::vector<bool> auxiliary(n);
+  for (int j = 0; j < n; ++j) {
+    if (partner[j] < 0) continue;
+    functions[j] = {{partner[j], 1}};
+    const NlFile::Row& row = model.rows[partner[j]];
+    if (!row.linear || row.entries.size() != 1) continue;
+    const int v = row.entries[0].variable;
+    const NlFile::Variable& variable = model.variables[v];
+    if (partner[v] >= 0 || !variable.linear || uses[v].size() != 2 ||
+        std::isfinite(variable.lower) || std::isfinite(variable.upper))
+      continue;
+    const Use definition = uses[v][uses[v][0].row == partner[j] ? 1 : 0];
+    if (taken[definition.row] || definition.coefficient == 0) continue;
+    taken[definition.row] = auxiliary[v] = true;
+    auxiliaries.push_back({v, {definition.row, -1 / definition.coefficient}});
+    functions[j].push_back(
+        {definition.row, -row.entries[0].linear_coefficient / definition.coefficient});
+  }
+
+  // Any pairing of the rest has the same solutions; one with a positive diagonal is easier to
+  // solve.
+  for (int j = 0; j < n; ++j) {
+    if (!functions[j].empty() || auxiliary[j]) continue;
+    const auto own =
+        std::find_if(uses[j].begin(), uses[j].end(), [&](Use use) { return !taken[use.row]; });
+    if (own == uses[j].end()) continue;
+    taken[own->row] = true;
+    functions[j] = {{own->row, own->coefficient < 0 ? -1.0 : 1.0}};
+  }
+  for (int j = 0, spare = 0; j < n; ++j) {
+    if (auxiliary[j]) continue;
+    while (functions[j].empty() && taken[spare]) ++spare;
+    if (functions[j].empty()) functions[j] = {{spare++, 1}};
+    unknowns.push_back({j, std::move(functions[j]), partner[j] < 0});
+  }
+}
+
+}  // namespace lqp::ampl

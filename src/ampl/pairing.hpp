@@ -1,0 +1,35 @@
+#pragma once
+
+#include "ampl/nl_file.hpp"
+
+namespace lqp::ampl {
+
+/// How the rows of a model make a square complementarity problem.
+struct Pairing {
+  /// weight·(body − target) of a row
+  struct Term {
+    int row;
+    double weight;
+  };
+  struct Unknown {
+    int variable;
+    /// Its F is the sum of these, with the auxiliary variables at zero.
+    std::vector<Term> function;
+    /// Paired with an equality, which has to hold whatever the variable's bounds.
+    bool for_equality;
+  };
+  /// A variable that only stands for an expression, as Pyomo's and AMPL's do. Putting the
+  /// expression back halves the problem, and restores its symmetry and monotonicity.
+  struct Auxiliary {
+    int variable;
+    Term value;
+  };
+
+  std::vector<Unknown> unknowns;
+  std::vector<Auxiliary> auxiliaries;
+
+  /// Throws io::FileError for a model that is not square.
+  explicit Pairing(const NlFile& model);
+};
+
+}  // namespace lqp::ampl

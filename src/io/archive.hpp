@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "io/matrix.hpp"
+#include "io/read.hpp"
+#include "io/source.hpp"
+
+namespace lqp::io {
+
+/// A file of named arrays, each read only when it is asked for.
+struct Archive {
+  std::vector<std::string> names;
+  std::function<Matrix(const std::string& name, Infinite infinite)> read;
+};
+
+inline bool is_npz(std::string_view bytes) { return bytes.starts_with("PK\x03\x04"); }
+inline bool is_mat(std::string_view bytes) {
+  return bytes.size() >= 128 &&
+         (bytes.starts_with("MATLAB 5.0") || bytes.starts_with("MATLAB 7.3"));
+}
+inline bool is_archive(std::string_view bytes) { return is_npz(bytes) || is_mat(bytes); }
+
+/// The bytes must outlive the archive.
+Archive open_npz(Source source);
+Archive open_mat(Source source);
+
+}  // namespace lqp::io

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "io/source.hpp"
+
+namespace lqp::io {
+
+inline bool is_gzip(std::string_view bytes) { return bytes.starts_with("\x1f\x8b"); }
+
+std::string gunzip(Source source);
+
+/// A member of a zip archive, held to its stated size and checksum.
+std::string unzip_member(Source source, bool deflated, std::uint64_t size, std::uint32_t checksum);
+
+}  // namespace lqp::io

@@ -1,0 +1,65 @@
+"""From whatever the user holds to the arrays that the compiled module takes."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int32]
+#: Whether it is by rows, its order, its values, and for a sparse matrix its starts and indices.
+MatrixParts = tuple[bool, int, Array, Indices | None, Indices | None]
+
+
+def is_sparse(value: object) -> bool:
+    return hasattr(value, "tocsr")
+
+
+def real(value: Any, name: str) -> Array:
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries")
+    try:
+        array = np.asarray(value.toarray() if is_sparse(value) else value)
+        if array.dtype.kind == "O" and not any(v is None or isinstance(v, str) for v in array.flat):
+            array = array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} is not an array of real numbers: {error}") from None
+    if array.dtype.kind not in "fiub":
+        raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
+    return np.require(array, np.float64, "A")
+
+
+def vector(value: Any, name: str, size: int | None = None, repeat: bool = False) -> Array:
+    """A row, a column or a list; with `repeat`, also one number for all components."""
+    array = real(value, name)
+    if repeat and size is not None and array.ndim == 0:
+        return np.full(size, array)
+    if sum(length != 1 for length in array.shape) > 1:
+        raise ValueError(f"{name} must be a vector, but its shape is {array.shape}")
+    if size is not None and array.size != size:
+        raise ValueError(f"{name} has {array.size} entries, but there are {size} unknowns")
+    return np.ascontiguousarray(array.reshape(-1))
+
+
+def matrix(value: Any, name: str, size: int, sparse: bool | None = None) -> MatrixParts:
+    """Copies nothing of a float64 matrix that is contiguous, or CSR or CSC with 32-bit indices."""
+    if not is_sparse(value) or sparse is False:
+        value = np.atleast_2d(real(value, name))
+    if value.shape != (size, size):
+        raise ValueError(f"{name} has the shape {value.shape}, but there are {size} unknowns")
+    if not is_sparse(value) and not sparse:
+        return not value.flags.f_contiguous, size, value.ravel("A"), None, None
+    if not is_sparse(value):
+        from scipy.sparse import csr_matrix
+
+        value = csr_matrix(value)
+    if value.format not in ("csr", "csc"):
+        value = value.tocsr()
+    if value.nnz > np.iinfo(np.int32).max:
+        raise ValueError(f"{name} has more than 2**31 - 1 entries")
+    starts, indices = (np.ascontiguousarray(a, np.int32) for a in (value.indptr, value.indices))
+    if not value.has_canonical_format:
+        value = value.copy()
+        value.sum_duplicates()
+        return matrix(value, name, size)
+    return value.format == "csr", size, vector(value.data, name), starts, indices

@@ -1,0 +1,233 @@
+import inspect
+import threading
+from collections.abc import Callable, Mapping
+from math import inf
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arrays, _native
+from ._arrays import Array, MatrixParts
+from ._results import Progress, Result
+
+Options = Mapping[str, str | float]
+Callback = Callable[[Any], object]
+
+
+def methods() -> dict[str, str]:
+    """The name of each method, with a line about it."""
+    return dict(_native.methods())
+
+
+def policies() -> dict[str, list[str]]:
+    """The policies on each axis, for `options`."""
+    by_axis: dict[str, list[str]] = {}
+    for name, axis in _native.policies():
+        by_axis.setdefault(axis, []).append(name)
+    return by_axis
+
+
+def _session(function: _native.Function, method: str, options: Options | None) -> _native.Session:
+    choices, parameters = [], []
+    for name, value in (options or {}).items():
+        if isinstance(value, str):
+            choices.append((name, value))
+        elif isinstance(value, Real):
+            parameters.append((name, float(value)))
+        else:
+            raise ValueError(f"the option {name!r} must be a policy's name or a number")
+    if not isinstance(method, str):
+        raise ValueError(f"method must be one of {', '.join(methods())}")
+    name = "bnouhachem2012" if options and method == "auto" else method.lower()
+    return _native.Session(function, name, choices, parameters)
+
+
+def _observer(callback: Callback) -> Callable[[Array, int, int, float], bool]:
+    try:
+        wants_all = set(inspect.signature(callback).parameters) == {"intermediate_result"}
+    except ValueError:
+        wants_all = False
+
+    def go_on(x: Array, iterations: int, evaluations: int, residual: float) -> bool:
+        try:
+            answer = callback(Progress(x, iterations, evaluations, residual) if wants_all else x)
+        except StopIteration:
+            return False
+        return answer is not True and answer is not np.True_
+
+    return go_on
+
+
+def _run(
+    session: _native.Session,
+    start: Array,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    tol: float,
+    callback: Callback | None,
+    max_iterations: int,
+    time_limit: float,
+    threads: int,
+    trace: bool,
+) -> Result:
+    for name, count in (("max_iterations", max_iterations), ("threads", threads)):
+        if not (isinstance(count, Real) and 0 <= count < 2**63 and count == int(count)):
+            raise ValueError(f"{name} must be a whole number from 0, not {count!r}")
+    fields = session.solve(
+        start,
+        _arrays.vector(-inf if lower is None else lower, "lower", start.size, repeat=True),
+        _arrays.vector(inf if upper is None else upper, "upper", start.size, repeat=True),
+        float(tol),
+        int(max_iterations),
+        float(time_limit),
+        min(int(threads), 1024),
+        _observer(callback) if callback else None,
+        bool(trace),
+    )
+    return Result(**fields)
+
+
+def solve(
+    F: Callable[[Array], ArrayLike],
+    x0: ArrayLike,
+    lower: ArrayLike = 0,
+    upper: ArrayLike = inf,
+    jacobian: Callable[[Array], Any] | None = None,
+    method: str = "auto",
+    tol: float = 1e-7,
+    callback: Callback | None = None,
+    *,
+    sparsity: Any = None,
+    options: Options | None = None,
+    max_iterations: int = 100_000,
+    time_limit: float = inf,
+    trace: bool = False,
+) -> Result:
+    """Solves the problem of a function F, from x0.
+
+    `jacobian(x)` returns a dense or a SciPy sparse matrix. Without it, `sparsity` may say where the
+    Jacobian can be nonzero. `options` replaces policies and sets parameters, as in
+    `{"kernel": "quadratic", "gamma": 1.5}`. `callback(x)` is called after each iteration, and stops
+    the solve by returning True or raising StopIteration. Bad input raises ValueError.
+    """
+    start = _arrays.vector(x0, "x0")
+    size = start.size
+    for name, given in (("F", F), ("jacobian", F if jacobian is None else jacobian)):
+        if not callable(given):
+            raise ValueError(f"{name} must be callable; for a matrix, use solve_lcp")
+    sparse = False
+    if jacobian is not None and size > 0:
+        # Its kind decides which linear algebra is set up.
+        box = (
+            _arrays.vector(d if b is None else b, n, size, repeat=True)
+            for n, b, d in (("lower", lower, -inf), ("upper", upper, inf))
+        )
+        with np.errstate(all="ignore"):
+            sparse = _arrays.is_sparse(jacobian(np.clip(start, *box)))
+
+    def values(x: Array) -> Array:
+        return _arrays.vector(F(x), "F(x)", size)
+
+    def slopes(x: Array) -> MatrixParts:
+        assert jacobian is not None
+        return _arrays.matrix(jacobian(x), "the Jacobian", size, sparse)
+
+    pattern = None if sparsity is None else _arrays.matrix(sparsity, "sparsity", size, sparse=True)
+    function = _native.Function.of_callable(values, slopes if jacobian else None, sparse, pattern)
+    session = _session(function, method, options)
+    return _run(session, start, lower, upper, tol, callback, max_iterations, time_limit, 1, trace)
+
+
+class Solver:
+    """Solves a sequence of problems F(x) = M @ x + q, and keeps its scaling and factorisations.
+
+    M is used where it is. After changing it, even in place, pass it to `solve` again. The
+    attributes may be changed between solves.
+    """
+
+    def __init__(
+        self,
+        M: Any,
+        q: ArrayLike,
+        lower: ArrayLike = 0,
+        upper: ArrayLike = inf,
+        method: str = "auto",
+        tol: float = 1e-7,
+        *,
+        options: Options | None = None,
+        max_iterations: int = 100_000,
+        time_limit: float = inf,
+        threads: int = 0,
+    ) -> None:
+        self.lower, self.upper, self.tol = lower, upper, tol
+        self.max_iterations, self.time_limit, self.threads = max_iterations, time_limit, threads
+        self._q = _arrays.vector(q, "q").copy()
+        self._sparse = _arrays.is_sparse(M)
+        self._function = _native.Function.of_matrix(_arrays.matrix(M, "M", self._q.size), self._q)
+        self._session = _session(self._function, method, options)
+        self._last = np.ones(self._q.size)
+        self._busy = threading.Lock()
+
+    def solve(
+        self,
+        q: ArrayLike | None = None,
+        x0: ArrayLike | None = None,
+        *,
+        M: Any = None,
+        callback: Callback | None = None,
+        trace: bool = False,
+    ) -> Result:
+        """Solves with a new q or M, if given; from x0, or else from the last result."""
+        if not self._busy.acquire(blocking=False):
+            raise RuntimeError("this Solver is in use; give each thread its own")
+        try:
+            size = self._q.size
+            start = self._last if x0 is None else _arrays.vector(x0, "x0", size, repeat=True)
+            if q is not None:
+                given = _arrays.vector(q, "q", size).copy()
+                self._function.set_vector(given)
+                self._q = given
+            if M is not None:
+                self._function.set_matrix(_arrays.matrix(M, "M", size, self._sparse), self._q)
+            limits = self.max_iterations, self.time_limit, self.threads
+            result = _run(
+                self._session, start, self.lower, self.upper, self.tol, callback, *limits, trace
+            )
+            self._last = result.x.copy()
+            return result
+        finally:
+            self._busy.release()
+
+
+def solve_lcp(
+    M: Any,
+    q: ArrayLike,
+    lower: ArrayLike = 0,
+    upper: ArrayLike = inf,
+    x0: ArrayLike | None = None,
+    method: str = "auto",
+    tol: float = 1e-7,
+    *,
+    callback: Callback | None = None,
+    options: Options | None = None,
+    max_iterations: int = 100_000,
+    time_limit: float = inf,
+    threads: int = 0,
+    trace: bool = False,
+) -> Result:
+    """Solves the problem of F(x) = M @ x + q, for a dense or a SciPy sparse M. See `solve`."""
+    solver = Solver(
+        M,
+        q,
+        lower,
+        upper,
+        method,
+        tol,
+        options=options,
+        max_iterations=max_iterations,
+        time_limit=time_limit,
+        threads=threads,
+    )
+    return solver.solve(x0=x0, callback=callback, trace=trace)

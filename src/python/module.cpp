@@ -1,0 +1,222 @@
+// The compiled half of the Python package. lqp/_arrays.py brings arrays into the forms taken here.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <lqp/operators/jacobian.hpp>
+#include <lqp/solver.hpp>
+#include <lqp/study/trace.hpp>
+#include <lqp/version.hpp>
+
+#include "runtime/methods.hpp"
+
+namespace lqp::python {
+namespace {
+
+namespace nb = nanobind;
+
+using Values = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Indices = nb::ndarray<const int, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+/// Whether it is by rows, its order, its values, and for a sparse matrix its starts and indices.
+using MatrixParts = std::tuple<bool, Index, Values, std::optional<Indices>, std::optional<Indices>>;
+
+Eigen::Map<const Vector> mapped(const Values& values) {
+  return {values.data(), Index(values.size())};
+}
+
+nb::object to_array(ConstVectorRef values) {
+  auto kept = std::make_unique<Vector>(values);
+  double* const data = kept->data();
+  const nb::capsule owner(kept.release(),
+                          [](void* vector) noexcept { delete static_cast<Vector*>(vector); });
+  return nb::cast(
+      nb::ndarray<nb::numpy, double, nb::ndim<1>>(data, {std::size_t(values.size())}, owner));
+}
+
+/// Calls `use` with an Eigen map of the matrix.
+template <class Use>
+void with_map(const MatrixParts& parts, Use use) {
+  const auto& [by_rows, n, values, starts, indices] = parts;
+  if (!starts || !indices) {
+    using ByRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+    return by_rows ? use(Eigen::Map<const ByRows>(values.data(), n, n))
+                   : use(Eigen::Map<const Matrix>(values.data(), n, n));
+  }
+  const int *first = starts->data(), *inner = indices->data();
+  const Index order = n;
+  if (Index(starts->size()) != n + 1 || first[0] != 0 || !std::is_sorted(first, first + n + 1) ||
+      std::size_t(first[n]) > std::min(values.size(), indices->size()) ||
+      !std::all_of(inner, inner + first[n], [order](int i) { return i >= 0 && i < order; })) {
+    detail::refuse("the index arrays of the sparse matrix are damaged");
+  }
+  by_rows ? use(Eigen::Map<const Eigen::SparseMatrix<double, Eigen::RowMajor>>(
+                n, n, first[n], first, inner, values.data()))
+          : use(Eigen::Map<const Eigen::SparseMatrix<double>>(n, n, first[n], first, inner,
+                                                              values.data()));
+}
+
+/// Either kind of affine F, behind one type.
+struct AffineFunction {
+  static constexpr bool writes_every_entry = true, shares_work = true;
+  static constexpr detail::Kinds kinds{true, true};
+  std::optional<DenseAffine<>> dense;
+  std::optional<SparseAffine<>> sparse;
+
+  Index size() const { return dense ? dense->size() : sparse->size(); }
+  void operator()(ConstVectorRef x, VectorRef f, detail::Workers* workers) const {
+    dense ? (*dense)(x, f, workers) : (*sparse)(x, f, workers);
+  }
+  void describe(detail::Structure<double>& into) const {
+    dense ? dense->describe(into) : sparse->describe(into);
+  }
+};
+
+/// F, shared between a solver and whoever changes it.
+struct Function {
+  std::shared_ptr<AffineFunction> affine;
+  std::optional<AnyFunction> erased;
+  /// Keeps the arrays that M is a view of.
+  std::optional<MatrixParts> matrix;
+
+  void set_matrix(const MatrixParts& parts, const Values& q) {
+    with_map(parts, [&]<class M>(const M& m) {
+      const nb::gil_scoped_release released;
+      if constexpr (detail::SparseMatrixType<M>) {
+        affine->sparse = SparseAffine<>(m, mapped(q));
+      } else {
+        affine->dense = DenseAffine<>(m, mapped(q));
+      }
+    });
+    matrix = parts;
+  }
+  void set_vector(const Values& q) const {
+    affine->dense ? affine->dense->set_vector(mapped(q)) : affine->sparse->set_vector(mapped(q));
+  }
+
+  static Function of_matrix(const MatrixParts& parts, const Values& q) {
+    Function function{std::make_shared<AffineFunction>(), {}, {}};
+    function.set_matrix(parts, q);
+    function.erased = AnyFunction::sharing(function.affine);
+    return function;
+  }
+
+  static Function of_callable(const nb::callable& callable,
+                              const std::optional<nb::callable>& jacobian, bool sparse_jacobian,
+                              const std::optional<MatrixParts>& pattern) {
+    const auto values = [callable](ConstVectorRef x, VectorRef f) {
+      f = mapped(nb::cast<Values>(callable(to_array(x))));
+    };
+    const auto copy = [](const MatrixParts& parts, auto& out) {
+      with_map(parts, [&]<class M>(const M& m) {
+        if constexpr (detail::SparseMatrixType<M> == detail::SparseMatrixType<decltype(out)>)
+          out = m;
+      });
+    };
+    const auto fill = [=](ConstVectorRef x, auto& out) {
+      copy(nb::cast<MatrixParts>((*jacobian)(to_array(x))), out);
+    };
+    using Sparse = Eigen::SparseMatrix<double>;
+    if (jacobian && sparse_jacobian)
+      return {{}, with_jacobian(values, [fill](ConstVectorRef x, Sparse& j) { fill(x, j); }), {}};
+    if (jacobian)
+      return {{}, with_jacobian(values, [fill](ConstVectorRef x, Matrix& j) { fill(x, j); }), {}};
+    if (!pattern) return {{}, values, {}};
+    Sparse places;
+    copy(*pattern, places);
+    return {{}, with_pattern(values, places), {}};
+  }
+};
+
+class Session {
+ public:
+  Session(const Function& function, const std::string& method,
+          const std::vector<std::pair<std::string, std::string>>& policies,
+          const std::vector<std::pair<std::string, double>>& parameters)
+      : solver_({*function.erased}, runtime::make_method({method, policies, parameters})),
+        calls_python_(!function.affine) {}
+
+  nb::dict solve(const Values& start, const Values& lower, const Values& upper, double tolerance,
+                 Index max_iterations, double time_limit, int threads,
+                 const std::optional<nb::callable>& callback, bool traced) {
+    Trace trace;
+    auto next_look = std::chrono::steady_clock::now() + pause;
+    const auto observe = [&](const Progress& progress) {
+      if (traced) trace.add(progress);
+      if (!callback && std::chrono::steady_clock::now() < next_look) return true;
+      next_look = std::chrono::steady_clock::now() + pause;
+      const nb::gil_scoped_acquire acquired;
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      return !callback || progress.iteration == 0 ||
+             nb::cast<bool>((*callback)(to_array(progress.x), progress.iteration,
+                                        progress.evaluations, progress.residual));
+    };
+    solver_.problem.lower = mapped(lower);
+    solver_.problem.upper = mapped(upper);
+    solver_.options = {tolerance, max_iterations, time_limit, threads, observe};
+    std::optional<nb::gil_scoped_release> released;
+    if (!calls_python_) released.emplace();
+    const Result& result = solver_.solve(mapped(start));
+    released.reset();
+
+    nb::dict out, columns;
+    out["x"] = to_array(result.x);
+    out["fun"] = to_array(result.f);
+    out["status"] = std::string(to_string(result.status));
+    out["message"] = result.message;
+    out["method"] = result.method;
+    out["iterations"] = result.iterations;
+    out["evaluations"] = result.evaluations;
+    out["factorizations"] = result.factorizations;
+    out["residual"] = result.residual;
+    out["seconds"] = result.seconds;
+    if (result.status == Status::infeasible) out["certificate"] = to_array(result.certificate);
+    for (const auto& [name, values] : traced ? trace.columns() : std::vector<Trace::Column>{}) {
+      columns[name.c_str()] = to_array(Eigen::Map<const Vector>(values.data(), std::ssize(values)));
+    }
+    if (traced) out["trace"] = columns;
+    return out;
+  }
+
+ private:
+  /// How often a solve that has let go of the interpreter looks for Ctrl-C.
+  static constexpr std::chrono::milliseconds pause{50};
+
+  Solver<Problem<AnyFunction>, AnyMethod> solver_;
+  bool calls_python_;
+};
+
+std::vector<std::pair<std::string, std::string>> summaries(
+    const std::vector<runtime::Entry>& entries) {
+  std::vector<std::pair<std::string, std::string>> pairs;
+  pairs.reserve(entries.size());
+  for (const runtime::Entry& entry : entries) pairs.emplace_back(entry.name, entry.summary);
+  return pairs;
+}
+
+}  // namespace
+
+NB_MODULE(_native, module) {
+  using namespace nb::literals;
+  module.attr("version") = std::string(version);
+  module.def("methods", [] { return summaries(runtime::list_methods()); });
+  module.def("policies", [] { return summaries(runtime::list_policies()); });
+  nb::class_<Function>(module, "Function")
+      .def_static("of_matrix", &Function::of_matrix)
+      .def_static("of_callable", &Function::of_callable, "function"_a, "jacobian"_a.none(),
+                  "sparse_jacobian"_a, "pattern"_a.none())
+      .def("set_matrix", &Function::set_matrix)
+      .def("set_vector", &Function::set_vector);
+  nb::class_<Session>(module, "Session")
+      .def(nb::init<const Function&, const std::string&,
+                    const std::vector<std::pair<std::string, std::string>>&,
+                    const std::vector<std::pair<std::string, double>>&>(),
+           nb::keep_alive<1, 2>())
+      .def("solve", &Session::solve, "start"_a, "lower"_a, "upper"_a, "tolerance"_a,
+           "max_iterations"_a, "time_limit"_a, "threads"_a, "callback"_a.none(), "traced"_a);
+}
+
+}  // namespace lqp::python

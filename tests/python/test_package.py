@@ -1,0 +1,129 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+import tracemalloc
+from pathlib import Path
+
+import lqp
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+M = np.array([[2, 1, 0], [0, 3, 1], [1, 0, 4]])
+X = np.array([1.0, 0.0, 2.0])
+Q = np.array([0, 5, 0]) - M @ X
+FORMATS = ["csr", "csc", "coo", "lil", "dok", "dia", "bsr"]
+ENDLESS = {"M": [[0, 1], [-1, 0]], "q": [-1, -1], "method": "he2006", "max_iterations": 10**15}
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [M.tolist(), np.asfortranarray(M, float), np.kron(M, np.ones((2, 2)))[::2, ::2], M[::-1][::-1]]
+    + [M.astype(dtype) for dtype in ("f2", "f4", ">f8", "u1", np.longdouble, object)]
+    + [kind(M).asformat(name) for kind in (sp.csr_matrix, sp.csr_array) for name in FORMATS],
+)
+def test_any_form_of_the_matrix(matrix):
+    result = lqp.solve_lcp(matrix, Q[:, None].tolist())
+    assert result.success and result.status == "solved"
+    assert result.x == pytest.approx(X)
+
+
+def test_every_method_and_policy_has_its_name():
+    for name in lqp.methods().keys() - {"projection"}:
+        assert lqp.solve_lcp(M, Q, method=name).x == pytest.approx(X, abs=1e-6), name
+    for axis, names in lqp.policies().items():
+        for name in names:
+            result = lqp.solve_lcp(M, Q, options={axis: name}, max_iterations=2)
+            assert name in result.method or name == "none"
+
+
+@pytest.mark.parametrize("kind", [None, np.array, sp.csr_array])
+def test_a_function_with_any_jacobian(kind):
+    jacobian = kind and (lambda x: kind(M + np.diag(3 * x**2)))
+    result = lqp.solve(lambda x: M @ x + Q + x**3 - X**3, [1, 1, 1], jacobian=jacobian)
+    assert result.x == pytest.approx(X, abs=1e-6)
+    assert np.abs(np.minimum(result.x, result.fun)).max() == result.residual <= 1e-7
+
+
+def test_bounds_sparsity_and_the_trace():
+    result = lqp.solve(
+        lambda x: x - [5, -5], [0, 0], -np.inf, [1, 1], sparsity=np.eye(2), trace=True
+    )
+    assert result.x == pytest.approx([1, -5])
+    assert len(result.trace["residual"]) == result.nit + 1
+    assert lqp.solve_lcp([[0]], [-1]).certificate == [1]
+    assert lqp.solve_lcp(np.zeros((0, 0)), []).success
+
+
+def test_a_solver_follows_new_data():
+    solver = lqp.Solver(sp.csr_array(M), Q)
+    first = solver.solve()
+    assert solver.solve().iterations == 0
+    assert solver.solve(2 * Q).x == pytest.approx(2 * X)
+    assert solver.solve(M=4 * M).x == pytest.approx(X / 2)
+    assert first.x == pytest.approx(X)
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_a_large_matrix_is_not_copied(order):
+    rng = np.random.default_rng(1)
+    matrix = np.array(rng.uniform(-1, 1, (500, 500)) + 40 * np.eye(500), order=order)
+    q = rng.uniform(-1, 1, 500)
+    tracemalloc.start()
+    x = lqp.solve_lcp(matrix, q).x
+    assert tracemalloc.get_traced_memory()[1] < matrix.nbytes / 10
+    tracemalloc.stop()
+    assert np.abs(np.minimum(x, matrix @ x + q)).max() <= 1e-7
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: lqp.solve_lcp(M, [1, 2]), "2 unknowns"),
+        (lambda: lqp.solve_lcp(M * 1j, Q), "real numbers"),
+        (lambda: lqp.solve_lcp([[1, np.nan], [0, 1]], [1, 2]), r"M\[0, 1\] is nan"),
+        (lambda: lqp.solve_lcp(M, [1, None, 2]), "real numbers"),
+        (lambda: lqp.solve_lcp(M, Q, lower=2, upper=1), r"x\[0\]"),
+        (lambda: lqp.solve_lcp(M, Q, method="nope"), "no method 'nope'"),
+        (lambda: lqp.solve_lcp(M, Q, options={"mu": 2}), "mu = 2"),
+        (lambda: lqp.solve(lambda x: x[:1], [1, 2]), "F.x. has 1 entries"),
+        (lambda: lqp.solve(lambda x: None, [1]), "real numbers"),
+        (lambda: lqp.solve(lambda x: x - 3, [1, 2], jacobian=lambda x: [[1]]), "Jacobian"),
+    ],
+)
+def test_bad_input(call, cause):
+    with pytest.raises(ValueError, match=cause):
+        call()
+
+
+def test_callbacks_stop_and_their_exceptions_arrive_intact():
+    def stop(intermediate_result):
+        if intermediate_result.iterations == 3:
+            raise StopIteration
+
+    result = lqp.solve_lcp(**ENDLESS, callback=stop)
+    assert (result.status, result.iterations) == ("interrupted", 3)
+    mine = KeyError("mine")
+
+    def fail(x):
+        raise mine
+
+    for call in (lambda: lqp.solve(fail, [1]), lambda: lqp.solve_lcp(M, Q, callback=fail)):
+        with pytest.raises(KeyError) as caught:
+            call()
+        assert caught.value is mine
+
+
+def test_other_threads_run_and_ctrl_c_arrives():
+    # The timer can fire only if the solve has let go of the interpreter.
+    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        lqp.solve_lcp(**ENDLESS, time_limit=30)
+
+
+def test_the_wheel_brings_the_command_and_the_stubs():
+    command = [Path(sys.executable).parent / "lqp", "solve", "--problem", "billups"]
+    assert subprocess.run(command, capture_output=True).returncode == 0
+    assert (Path(lqp.__file__).parent / "py.typed").exists()
