@@ -60,9 +60,8 @@ def run(program: str, problem: str, solvers: list[str], limit: int) -> list[Timi
 
 
 def best(timings: Iterable[Timing], name: str) -> Timing | None:
-    return min(
-        (t for t in timings if t.solver.startswith(name)), key=lambda t: t.seconds, default=None
-    )
+    ranked = sorted((t for t in timings if t.solver.startswith(name)), key=lambda t: t.seconds)
+    return ranked[0] if ranked else None
 
 
 def duration(seconds: float) -> str:

@@ -122,4 +122,5 @@ int main(int argc, char** argv) {
   }
   const lqp::bench::PeerCase problem = lqp::bench::load_case(argv[1]);
   for (int k = 3; k < argc; ++k) lqp::bench::time_solver(problem, argv[k], std::stoi(argv[2]));
+  return 0;
 }

@@ -22,6 +22,7 @@ struct ProgressOf {
   Index evaluations;
   Scalar residual;
   const VectorOf<Scalar>& x;
+  const VectorOf<Scalar>& f;
   std::span<const Record> records;
 
   /// The recorded quantity of that name, or NaN.

@@ -4,6 +4,7 @@
 #include <lqp/pack.hpp>
 #include <lqp/types.hpp>
 #include <span>
+#include <string>
 #include <tuple>
 
 namespace lqp {
@@ -50,6 +51,8 @@ class Team {
   virtual ~Team() = default;
   /// Replaces the first `sums` values by their sums over the team and the rest by their maxima.
   virtual void combine(std::span<double> values, std::size_t sums) = 0;
+  /// If any process has a complaint, throws it as std::invalid_argument on all of them.
+  virtual void refuse_if_any(const std::string& complaint) = 0;
   /// The place of this process's first component in the whole vector.
   virtual Index offset() const = 0;
   virtual Index total_size() const = 0;

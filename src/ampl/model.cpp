@@ -120,13 +120,18 @@ Result Model::solve(const Vector& start, const AnyMethod& method, Options option
       result.factorizations = counts[2];
     }
   }
-  result.x = all_variables(result.x);
+  result.x = completed(result.x);
   if (result.certificate.size() > 0) result.certificate = all_variables(result.certificate);
-  const Vector values = row_values(result.x);
-  for (const auto& [variable, value] : pairing_.auxiliaries) {
-    if (std::isfinite(values[value.row])) result.x[variable] = value.weight * values[value.row];
-  }
   return result;
+}
+
+Vector Model::completed(const Vector& x) const {
+  Vector variables = all_variables(x);
+  const Vector values = row_values(variables);
+  for (const auto& [variable, value] : pairing_.auxiliaries) {
+    if (std::isfinite(values[value.row])) variables[variable] = value.weight * values[value.row];
+  }
+  return variables;
 }
 
 }  // namespace lqp::ampl

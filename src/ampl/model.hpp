@@ -12,6 +12,8 @@ class Model {
 
   const NlFile& file() const { return file_; }
   Vector start() const;
+  /// The model's variables, from the unknowns of the paired problem.
+  Vector completed(const Vector& x) const;
   Result solve(const Vector& start, const AnyMethod& method, Options options) const;
 
  private:

@@ -14,27 +14,6 @@ Vector to_vector(const std::vector<double>& values) {
   return Eigen::Map<const Vector>(values.data(), Index(values.size()));
 }
 
-/// The value of a flag that is one number for all components, or a file.
-Vector number_or_file(const Arguments& arguments, const std::string& flag, Index size,
-                      io::Infinite infinite) {
-  const std::string word = arguments.text(flag);
-  if (const std::optional<double> value = io::parse_number(word)) {
-    if (std::isnan(*value) || (std::isinf(*value) && infinite == io::Infinite::refused)) {
-      detail::refuse("--", flag, " cannot be ", word);
-    }
-    return Vector::Constant(size, *value);
-  }
-  Vector values = to_vector(io::read_vector(word, infinite,
-                                            flag == "arctan"  ? "d"
-                                            : flag == "start" ? "x0"
-                                                              : flag));
-  if (values.size() != size) {
-    detail::refuse(word, ": --", flag, " has ", values.size(), " entries, but there are ", size,
-                   " unknowns");
-  }
-  return values;
-}
-
 AnyFunction affine_function(const io::ProblemData& data, const std::optional<Vector>& arctan) {
   const io::Matrix& m = data.matrix;
   const auto complete = [&](const auto& matrix) -> AnyFunction {
@@ -57,10 +36,22 @@ io::ProblemData read_data(const Arguments& arguments) {
                    "; it must be square");
   }
   if (Index(data.vector.size()) != data.matrix.rows) {
-    detail::refuse(vector, ": the vector has ", data.vector.size(), " entries, but the matrix in ",
-                   matrix, " has ", data.matrix.rows, " rows");
+    const bool pandas = Index(data.vector.size()) == data.matrix.rows + 1 && data.vector[0] == 0;
+    detail::refuse(
+        vector, ": the vector has ", data.vector.size(), " entries, but the matrix in ", matrix,
+        " has ", data.matrix.rows, " rows",
+        pandas ? "; if its first 0 is a header from pandas, save it with header=False" : "");
   }
   return data;
+}
+
+Input posed_by(std::function<AnyFunction()> make_function) {
+  Input input{[](const Input& posed, const AnyMethod& method, const Options& options) {
+    return runtime::solve({posed.make_function(), posed.lower, posed.upper}, posed.start, method,
+                          options);
+  }};
+  input.make_function = std::move(make_function);
+  return input;
 }
 
 Input from_files(const Arguments& arguments) {
@@ -69,10 +60,8 @@ Input from_files(const Arguments& arguments) {
   std::optional<Vector> arctan;
   if (arguments.has("arctan"))
     arctan = number_or_file(arguments, "arctan", size, io::Infinite::refused);
-  Input input{[data, arctan](const Input& posed, const AnyMethod& method, const Options& options) {
-    return runtime::solve({affine_function(*data, arctan), posed.lower, posed.upper}, posed.start,
-                          method, options);
-  }};
+  Input input = posed_by([data, arctan] { return affine_function(*data, arctan); });
+  input.arctan = arctan;
   if (!data->lower.empty()) input.lower = to_vector(data->lower);
   if (!data->upper.empty()) input.upper = to_vector(data->upper);
   input.start = Vector::Ones(size);
@@ -84,13 +73,11 @@ Input from_catalogue(const Arguments& arguments) {
   if (arguments.has("size")) size = arguments.count("size", 0);
   problems::Instance instance =
       problems::make(arguments.text("problem"), size, arguments.count("seed", 1));
-  return {
-      [function = instance.problem.function](const Input& posed, const AnyMethod& method,
-                                             const Options& options) {
-        return runtime::solve({function, posed.lower, posed.upper}, posed.start, method, options);
-      },
-      std::move(instance.problem.lower), std::move(instance.problem.upper),
-      std::move(instance.starts.front())};
+  Input input = posed_by([function = instance.problem.function] { return function; });
+  input.lower = std::move(instance.problem.lower);
+  input.upper = std::move(instance.problem.upper);
+  input.start = std::move(instance.starts.front());
+  return input;
 }
 
 Input from_model(const Arguments& arguments) {
@@ -101,7 +88,30 @@ Input from_model(const Arguments& arguments) {
     return model->solve(posed.start, method, options);
   }};
   input.start = model->start();
+  input.whole = [model](const Vector& x) { return model->completed(x); };
   return input;
+}
+
+}  // namespace
+
+Vector number_or_file(const Arguments& arguments, const std::string& flag, Index size,
+                      io::Infinite infinite) {
+  const std::string word = arguments.text(flag);
+  if (const std::optional<double> value = io::parse_number(word)) {
+    if (std::isnan(*value) || (std::isinf(*value) && infinite == io::Infinite::refused)) {
+      detail::refuse("--", flag, " cannot be ", word);
+    }
+    return Vector::Constant(size, *value);
+  }
+  Vector values = to_vector(io::read_vector(word, infinite,
+                                            flag == "arctan"  ? "d"
+                                            : flag == "start" ? "x0"
+                                                              : flag));
+  if (values.size() != size) {
+    detail::refuse(word, ": --", flag, " has ", values.size(), " entries, but there are ", size,
+                   " unknowns");
+  }
+  return values;
 }
 
 void require_one_source(const Arguments& arguments) {
@@ -118,8 +128,6 @@ void require_one_source(const Arguments& arguments) {
       detail::refuse("--", flag, " needs --", needs);
   }
 }
-
-}  // namespace
 
 std::vector<Flag> input_flags() {
   return {{"matrix", "FILE",

@@ -6,6 +6,7 @@
 #include <lqp/problem.hpp>
 
 #include "cli/arguments.hpp"
+#include "io/read.hpp"
 #include "runtime/methods.hpp"
 
 namespace lqp::cli {
@@ -15,9 +16,19 @@ struct Input {
   std::function<Result(const Input&, const AnyMethod&, const Options&)> solve;
   Bound<> lower = 0, upper = infinity;
   Vector start = {};
+  /// All the variables, from the unknowns that a method iterates on.
+  std::function<Vector(const Vector&)> whole = [](const Vector& x) { return x; };
+  /// For sharing the rows out: F, if it may have a matrix, and its arctan term.
+  std::function<AnyFunction()> make_function = {};
+  std::optional<Vector> arctan = {};
 };
 
 std::vector<Flag> input_flags();
 Input load_input(const Arguments& arguments);
+
+void require_one_source(const Arguments& arguments);
+/// The value of a flag that is one number for all components, or a file.
+Vector number_or_file(const Arguments& arguments, const std::string& flag, Index size,
+                      io::Infinite infinite);
 
 }  // namespace lqp::cli

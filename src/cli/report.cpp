@@ -6,20 +6,20 @@ namespace lqp::cli {
 
 using detail::json_number, detail::json_string, detail::Rounded, detail::text;
 
-std::string Report::as_json() const {
+std::string Report::as_json(const std::string& more_members) const {
   std::string certificate;
   for (const double entry : result.certificate)
     certificate += text(certificate.empty() ? "" : ", ", entry);
-  return text("{\"status\": ", json_string(to_string(result.status)),
-              ", \"method\": ", json_string(method), ", \"used\": ", json_string(result.method),
-              ", \"unknowns\": ", unknowns, ", \"iterations\": ", result.iterations,
-              ", \"evaluations\": ", result.evaluations,
-              ", \"factorizations\": ", result.factorizations,
-              ", \"residual\": ", json_number(result.residual),
-              ", \"tolerance\": ", json_number(options.tolerance),
-              ", \"seconds\": ", json_number(result.seconds),
-              ", \"message\": ", json_string(result.message),
-              certificate.empty() ? "" : ", \"certificate\": [" + certificate + "]", "}\n");
+  return text(
+      "{\"status\": ", json_string(to_string(result.status)), ", \"method\": ", json_string(method),
+      ", \"used\": ", json_string(result.method), ", \"unknowns\": ", unknowns,
+      ", \"iterations\": ", result.iterations, ", \"evaluations\": ", result.evaluations,
+      ", \"factorizations\": ", result.factorizations,
+      ", \"residual\": ", json_number(result.residual),
+      ", \"tolerance\": ", json_number(options.tolerance),
+      ", \"seconds\": ", json_number(result.seconds),
+      ", \"message\": ", json_string(result.message),
+      certificate.empty() ? "" : ", \"certificate\": [" + certificate + "]", more_members, "}\n");
 }
 
 std::string Report::as_text() const {

@@ -15,7 +15,7 @@ struct Report {
   /// Where x was written, if anywhere.
   std::string output;
 
-  std::string as_json() const;
+  std::string as_json(const std::string& more_members) const;
   std::string as_text() const;
 };
 

@@ -6,6 +6,7 @@
 #include "cli/outputs.hpp"
 #include "cli/report.hpp"
 #include "cli/settings.hpp"
+#include "cli/site.hpp"
 #include "cli/terminal.hpp"
 #include "io/write.hpp"
 
@@ -22,6 +23,8 @@ Usage solve_usage() {
           std::vector<Flag>{
               {"output", "FILE",
                "write x, one value per line (or .mtx, .npy; - is standard output)"},
+              {"checkpoint", "SECONDS",
+               "also write --output at these intervals; go on from it with --start"},
               {"trace", "FILE", "write the residual and step sizes of each iteration as CSV"},
               {"json", "", "print one JSON object"}},
       "  lqp solve --matrix M.mtx --vector q.txt --lower -inf --upper u.txt --output x.txt\n"
@@ -31,14 +34,34 @@ Usage solve_usage() {
       true};
 }
 
-Result run_watched(const Input& input, const AnyMethod& method, Options options, Trace* trace) {
+void write_point(io::OutputFile& file, const Vector& x) {
+  io::write_vector(file, {x.data(), std::size_t(x.size())});
+  file.commit();
+}
+
+Result run_watched(const Arguments& arguments, Site& site, const Input& input,
+                   const AnyMethod& method, Options options, Trace& trace) {
+  using Clock = std::chrono::steady_clock;
+  const auto since = [](Clock::time_point then) {
+    return std::chrono::duration<double>(Clock::now() - then).count();
+  };
+  const bool traced = arguments.has("trace");
+  const double interval = arguments.number("checkpoint", infinity);
+  auto saved = Clock::now();
   ProgressLine line;
-  if (trace != nullptr || line.enabled()) {
+  if (site.any(traced || line.enabled() || interval < infinity)) {
     options.observer = [&](const Progress& progress) {
-      if (trace != nullptr) trace->add(progress);
-      if (line.due()) {
+      if (traced) trace.add(progress);
+      if (line.due())
         line.show(detail::text("iteration ", progress.iteration, ", residual ",
                                detail::Rounded{progress.residual}, "; Ctrl-C stops"));
+      if (interval < infinity && site.any(since(saved) >= interval)) {
+        const Vector x = input.whole(site.gather(progress.x));
+        site.on_writer([&] {
+          io::OutputFile file(arguments.text("output"));
+          write_point(file, x);
+        });
+        saved = Clock::now();
       }
       return true;
     };
@@ -46,44 +69,56 @@ Result run_watched(const Input& input, const AnyMethod& method, Options options,
   options.interrupt = &catch_interrupts();
   // Unknowns count from 1 here, as the lines of a file do.
   options.variable_name = [](Index i) { return detail::text("x", i + 1); };
-  const auto started = std::chrono::steady_clock::now();
+  const auto started = Clock::now();
   Result result = input.solve(input, method, options);
-  result.seconds =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
+  result.seconds = since(started);
   return result;
 }
 
 }  // namespace
 
-int solve_command(const Words& words) {
+int solve_command(const Words& words, Site& site) {
   const std::optional<Arguments> arguments = Arguments::parse(words, solve_usage());
   if (!arguments) return exit_done;
   const AnyMethod method = chosen_method(*arguments);
   const Options options = chosen_options(*arguments);
-  require_separate_files(*arguments, {"output", "trace"},
-                         {"file", "matrix", "vector", "arctan", "lower", "upper", "start"});
-  const Input input = load_input(*arguments);
+  detail::require_in_range("--checkpoint", Range::from(0), arguments->number("checkpoint", 0));
+  if (arguments->has("checkpoint") && arguments->text("output", "-") == "-")
+    detail::refuse("--checkpoint needs --output FILE");
+  site.on_writer([&] {
+    require_separate_files(*arguments, {"output", "trace"},
+                           {"file", "matrix", "vector", "arctan", "lower", "upper", "start"});
+  });
+  const Input input = site.load(*arguments);
 
-  // Opened first, so that a bad path does not cost a long solve.
+  // Tried first, so that a bad path does not cost a long solve.
   std::optional<io::OutputFile> output, trace_file;
-  if (arguments->has("output")) output.emplace(arguments->text("output"));
-  if (arguments->has("trace")) trace_file.emplace(arguments->text("trace"));
+  site.on_writer([&] {
+    if (arguments->has("output")) output.emplace(arguments->text("output"));
+    if (arguments->has("trace")) trace_file.emplace(arguments->text("trace"));
+  });
 
   Trace trace;
-  const Result result = run_watched(input, method, options, trace_file ? &trace : nullptr);
+  Result result = run_watched(*arguments, site, input, method, options, trace);
+  result.x = site.gather(result.x);
 
-  if (output) {
-    io::write_vector(*output, {result.x.data(), std::size_t(result.x.size())});
-    output->commit();
-  }
-  if (trace_file) {
-    trace_file->stream() << trace.csv();
-    trace_file->commit();
-  }
+  site.on_writer([&] {
+    if (output) write_point(*output, result.x);
+    if (trace_file) {
+      trace_file->stream() << trace.csv();
+      trace_file->commit();
+    }
+  });
   const Report report{result, options, method.name, result.x.size(), arguments->text("output")};
   const bool piped = arguments->text("output") == "-" || arguments->text("trace") == "-";
-  (piped ? std::cerr : std::cout) << (arguments->has("json") ? report.as_json() : report.as_text());
+  (piped ? std::cerr : std::cout) << (arguments->has("json") ? report.as_json(site.json_members())
+                                                             : report.as_text());
   return result.solved() ? exit_done : exit_not_solved;
+}
+
+int solve_command(const Words& words) {
+  Site here;
+  return solve_command(words, here);
 }
 
 }  // namespace lqp::cli

@@ -28,6 +28,8 @@ void on_interrupt(int signal) {
 const std::atomic<bool>& catch_interrupts() {
   std::signal(SIGINT, on_interrupt);
   std::signal(SIGTERM, on_interrupt);
+  // mpiexec passes this one on without killing the job a second later.
+  std::signal(SIGUSR1, on_interrupt);
   return interrupted;
 }
 

@@ -7,8 +7,8 @@
 
 namespace lqp::cli {
 
-/// From now on SIGINT and SIGTERM set the returned flag. Another one, a second or more later,
-/// ends the program.
+/// From now on SIGINT, SIGTERM and SIGUSR1 set the returned flag. Another one, a second or more
+/// later, ends the program.
 const std::atomic<bool>& catch_interrupts();
 
 /// One line on standard error that rewrites itself; nothing if that is not a terminal.

@@ -30,6 +30,7 @@ std::span<const Listing> catalogue() {
       {"planted", "small and monotone, with a known solution", planted, 10, 48, 2, true},
       {"obstacle", "a membrane over an obstacle, on a size x size grid", sized<obstacle, 2>, 32,
        500, 2},
+      {"obstacle-3d", "the same on a size x size x size grid", sized<obstacle, 3>, 16, 700, 3},
       {"murty", "triangular; exponential for pivoting", sized<murty>, 100, 8, 2},
       {"american-put", "one Black-Scholes time step", sized<american_put>, 1000, 400, 1},
       {"nash-cournot", "an oligopoly of 5 or 10 firms", sized<nash_cournot>, 5, 8, 1},

@@ -58,8 +58,11 @@ AnyMethod make_method(const MethodChoice& choice) {
 }
 
 Result solve(const Problem<AnyFunction>& problem, const Vector& start, const AnyMethod& method,
-             const Options& options) {
-  return lqp::solve(problem, start, method, options);
+             const Options& options, detail::Team* team) {
+  Result result;
+  detail::Driver<double, const AnyFunction, AnyMethod>(problem.function, method, team)
+      .run(problem.lower, problem.upper, start, options, result);
+  return result;
 }
 
 std::vector<Entry> list_methods() {

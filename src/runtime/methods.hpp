@@ -17,7 +17,7 @@ struct MethodChoice {
 AnyMethod make_method(const MethodChoice& choice);
 
 Result solve(const Problem<AnyFunction>& problem, const Vector& start, const AnyMethod& method,
-             const Options& options);
+             const Options& options, detail::Team* team = nullptr);
 
 struct Entry {
   std::string name, summary;

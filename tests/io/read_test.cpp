@@ -121,7 +121,7 @@ TEST_CASE("a bad table gets its line and cause") {
   check_refusal(matrix_in, "1 2\x1b\n", "f:1: column 2: '2\\x1b'");
   check_refusal(matrix_in, "", "f: the file is empty");
   check_refusal(matrix_in, "\1\2\3\0"s, "f: binary data");
-  check_refusal(matrix_in, "\x1f\x8b\x08", "f: this is compressed with gzip");
+  check_refusal(matrix_in, "\x1f\x8b\x08", "f: the compressed data is cut short");
   check_refusal(read_matrix, ".", ".: this is a directory");
   check_refusal(read_matrix, "no/such/file", "no/such/file: cannot read");
 }

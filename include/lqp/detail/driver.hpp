@@ -32,7 +32,14 @@ class Driver {
     require_valid(options);
     workers_.allow(options.threads);
     ledger_.workers = &workers_;
-    load(lower, upper, start, options);
+    std::string complaint;
+    try {
+      load(lower, upper, start, options);
+    } catch (const std::invalid_argument& error) {
+      if (!team_) throw;
+      complaint = error.what();
+    }
+    if (team_) team_->refuse_if_any(complaint);
     result.iterations = 0;
     result.status = evaluate_start() ? iterate(options, result.iterations) : Status::not_finite;
     report(options, result);
@@ -76,10 +83,10 @@ class Driver {
       const Interval<Scalar> box{static_cast<Scalar>(lower[i]), static_cast<Scalar>(upper[i])};
       if (!(box.lower <= box.upper) || (box.lower == box.upper && std::isinf(box.lower))) {
         refuse("no number lies between the lower bound ", box.lower, " and the upper bound ",
-               box.upper, " of ", variable_name(options, i));
+               box.upper, " of ", variable_name(options, space_.offset() + i));
       }
       if (!std::isfinite(start(i))) {
-        refuse("the start of ", variable_name(options, i), " is ", start(i));
+        refuse("the start of ", variable_name(options, space_.offset() + i), " is ", start(i));
       }
       current_.x[i] = box.project(start(i));
       return box;
@@ -138,9 +145,9 @@ class Driver {
 
   bool observe(const OptionsOf<Scalar>& options, Index iteration, const Point<Scalar>& point) {
     const bool wanted = options.observer(
-        {iteration, ledger_.evaluations, point.residual, point.x, ledger_.records()});
+        {iteration, ledger_.evaluations, point.residual, point.x, point.f, ledger_.records()});
     ledger_.clear_records();
-    return wanted;
+    return !space_.any(!wanted);
   }
 
   static Status status_of(Halt halt) {

@@ -14,23 +14,28 @@ struct HarkerPangData {
 
   /// q is drawn from (−500, q_high); the literature's hard variant has q_high = 0.
   HarkerPangData(Index size, std::uint64_t seed, double q_high = 500)
-      : m(Matrix::Zero(size, size)) {
+      : HarkerPangData(size, seed, q_high, 0, size) {}
+
+  /// Only `count` rows from `first` on, for one of several processes.
+  HarkerPangData(Index size, std::uint64_t seed, double q_high, Index first, Index count)
+      : m(Matrix::Zero(count, size)) {
     detail::Random random(seed);
-    // A is drawn a few rows at a time, so that only M is ever held whole.
+    // A is drawn a few rows at a time, so that only M is ever held.
     constexpr Index rows_at_once = 64;
     for (Index row = 0; row < size; row += rows_at_once) {
       const Matrix rows = random.matrix(size, std::min(rows_at_once, size - row), -5, 5);
-      m.selfadjointView<Eigen::Lower>().rankUpdate(rows);
+      m.noalias() += rows.middleRows(first, count) * rows.transpose();
     }
+    const auto held = [&](Index i) { return i >= first && i < first + count; };
     for (Index j = 0; j < size; ++j) {
       for (Index i = j + 1; i < size; ++i) {
         const double skew = random.uniform(-5, 5);
-        m(j, i) = m(i, j) - skew;
-        m(i, j) += skew;
+        if (held(i)) m(i - first, j) += skew;
+        if (held(j)) m(j - first, i) -= skew;
       }
     }
-    q = random.vector(size, -500, q_high);
-    d = random.vector(size, 0, 1);
+    q = random.vector(size, -500, q_high).segment(first, count);
+    d = random.vector(size, 0, 1).segment(first, count);
   }
 
   auto function() const& { return PlusElementwise{Affine{m, q}, Arctan{d}}; }

@@ -16,10 +16,13 @@ template <class Iteration, class Scalar = typename Iteration::Scalar>
 const Trial<Scalar>& maximise_psi(Iteration& it, Scalar m1) {
   const Scalar closed_form = it.closed_form(), limit = m1 * closed_form;
   const Trial<Scalar>& at = it.trial(closed_form);
+  Scalar retreat = 4;
   for (int pass = 0; pass < most_passes && at.slope != 0; ++pass) {
     const Scalar root = at.alpha + at.slope / at.curvature, curvature = at.curvature;
     if (!(root > 0)) [[unlikely]] {
-      it.trial(at.alpha / 4);
+      // Going too far left does no harm, so each retreat is much longer than the last.
+      it.trial(at.alpha / retreat);
+      retreat = std::min(retreat * retreat * retreat, Scalar(1e12));
     } else if (it.trial(std::min(root, limit)).curvature == curvature) {
       break;
     }

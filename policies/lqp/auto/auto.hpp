@@ -72,14 +72,14 @@ class Auto::Steps {
     if constexpr (ContextType::Function::kinds.matrix) {
       if (stage == Stage::working_set) return erased(PackedSpectral{});
     }
-    if constexpr (ContextType::Function::kinds.sparse) {
-      if (stage == Stage::penalty) return erased(Penalty{});
-    }
+
     switch (stage) {
       case Stage::spectral:
         return erased(Spectral{});
       case Stage::anderson:
         return erased(Anderson{});
+      case Stage::penalty:
+        return erased(Penalty{});
       case Stage::interior:
         return erased(Interior{});
       case Stage::wide_interior:

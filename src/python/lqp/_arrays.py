@@ -16,7 +16,7 @@ def is_sparse(value: object) -> bool:
 
 
 def real(value: Any, name: str) -> Array:
-    if np.ma.is_masked(value):
+    if isinstance(value, np.ma.MaskedArray) and value.mask.any():
         raise ValueError(f"{name} has masked entries")
     try:
         array = np.asarray(value.toarray() if is_sparse(value) else value)

@@ -29,7 +29,7 @@ class Result:
     factorizations: int
     residual: float
     seconds: float
-    #: With `infeasible`: a direction d in which the box is unbounded, with d @ F(x) < 0 on all of it.
+    #: With `infeasible`: a d along which the box is unbounded, with d @ F(x) < 0 on all of it.
     certificate: Array | None = None
     #: With `trace=True`: one entry per iterate for the residual and each recorded quantity.
     trace: dict[str, Array] | None = None

@@ -30,7 +30,8 @@ def policies() -> dict[str, list[str]]:
 
 
 def _session(function: _native.Function, method: str, options: Options | None) -> _native.Session:
-    choices, parameters = [], []
+    choices: list[tuple[str, str]] = []
+    parameters: list[tuple[str, float]] = []
     for name, value in (options or {}).items():
         if isinstance(value, str):
             choices.append((name, value))

@@ -1,0 +1,116 @@
+// PETSc's objects and errors, the C++ way.
+#pragma once
+
+#include <petscksp.h>
+
+#include <lqp/detail/text.hpp>
+#include <lqp/types.hpp>
+#include <span>
+#include <utility>
+
+namespace lqp::petsc::detail {
+
+using namespace lqp::detail;
+
+static_assert(std::is_same_v<PetscScalar, double>, "lqp needs a PETSc with real double scalars");
+
+struct Failure : std::runtime_error {
+  Failure(PetscErrorCode error, const char* cause)
+      : std::runtime_error(text("PETSc: ", cause)), code(error) {}
+  PetscErrorCode code;
+};
+
+inline void check(PetscErrorCode code) {
+  if (code == 0) return;
+  const char* general = nullptr;
+  char* specific = nullptr;
+  PetscErrorMessage(code, &general, &specific);
+  throw Failure(code, specific != nullptr && *specific != 0 ? specific
+                      : general != nullptr                  ? general
+                                                            : "error");
+}
+
+template <class T, PetscErrorCode (*Destroy)(T*)>
+class Handle {
+ public:
+  Handle() = default;
+  Handle(Handle&& other) noexcept : object_(std::exchange(other.object_, nullptr)) {}
+  Handle& operator=(Handle&& other) noexcept {
+    std::swap(object_, other.object_);
+    return *this;
+  }
+  ~Handle() { Destroy(&object_); }
+
+  operator T() const { return object_; }
+  /// For a function that creates the object.
+  T* reset() {
+    Destroy(&object_);
+    return &object_;
+  }
+
+ private:
+  T object_ = nullptr;
+};
+
+using OwnedVec = Handle<Vec, VecDestroy>;
+using OwnedMat = Handle<Mat, MatDestroy>;
+using OwnedKsp = Handle<KSP, KSPDestroy>;
+
+inline OwnedVec like(Vec model) {
+  OwnedVec vec;
+  check(VecDuplicate(model, vec.reset()));
+  return vec;
+}
+
+/// Lends memory of ours to a Vec, for as long as this lives.
+class Lent {
+ public:
+  Lent(Vec vec, const double* values) : vec_(vec) { check(VecPlaceArray(vec, values)); }
+  Lent(const Lent&) = delete;
+  Lent& operator=(const Lent&) = delete;
+  ~Lent() { VecResetArray(vec_); }
+  operator Vec() const { return vec_; }
+
+ private:
+  Vec vec_;
+};
+
+inline Index local_size(Vec vec) {
+  PetscInt size = 0;
+  check(VecGetLocalSize(vec, &size));
+  return size;
+}
+
+/// This process's part, with PETSc's infinity as ours.
+inline Vector local_part(Vec vec) {
+  const double* values = nullptr;
+  check(VecGetArrayRead(vec, &values));
+  Vector part = Eigen::Map<const Vector>(values, local_size(vec));
+  check(VecRestoreArrayRead(vec, &values));
+  for (double& value : part) value = std::abs(value) >= PETSC_INFINITY ? value * infinity : value;
+  return part;
+}
+
+inline void set_local_part(Vec vec, const Vector& part) {
+  double* values = nullptr;
+  check(VecGetArray(vec, &values));
+  std::copy(part.begin(), part.end(), values);
+  check(VecRestoreArray(vec, &values));
+}
+
+/// Calls `visit(row, columns, values)` for this process's rows.
+template <class Visit>
+void for_each_row(Mat m, Visit visit) {
+  PetscInt first = 0, last = 0;
+  check(MatGetOwnershipRange(m, &first, &last));
+  for (PetscInt row = first; row < last; ++row) {
+    PetscInt count = 0;
+    const PetscInt* columns = nullptr;
+    const double* values = nullptr;
+    check(MatGetRow(m, row, &count, &columns, &values));
+    visit(row, std::span(columns, count), std::span(values, count));
+    check(MatRestoreRow(m, row, &count, &columns, &values));
+  }
+}
+
+}  // namespace lqp::petsc::detail

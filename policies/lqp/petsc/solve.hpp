@@ -1,0 +1,43 @@
+#pragma once
+
+#include <lqp/auto/auto.hpp>
+#include <lqp/petsc/function.hpp>
+#include <lqp/solve.hpp>
+
+namespace lqp::petsc {
+namespace detail {
+
+template <class MethodType>
+Result run(const DistributedFunction& function, MpiTeam& team, const Bound<>& lower,
+           const Bound<>& upper, Vec x, const MethodType& method, const Options& options) {
+  Result result;
+  Driver<double, const DistributedFunction, MethodType>(function, method, &team)
+      .run(lower, upper, local_part(x), options, result);
+  if (function.system) result.factorizations = function.system->factorizations;
+  return result;
+}
+
+inline Bound<> bound_of(Vec vec, double otherwise) {
+  return vec != nullptr ? Bound<>(local_part(vec)) : Bound<>(otherwise);
+}
+
+}  // namespace detail
+
+/// Solves the problem of F = Mx + q, from x and into x. Null bounds are 0 and ∞. Collective: the
+/// status, the message and any exception are the same on every process, and the result's vectors
+/// are this process's parts.
+template <SolutionMethod MethodType = methods::Auto>
+Result solve(Mat m, Vec q, Vec lower, Vec upper, Vec x, const MethodType& method = {},
+             const Options& options = {}) {
+  detail::MpiTeam team(x);
+  detail::together(team.comm(), [&] {
+    if (detail::local_size(x) != detail::local_size(q))
+      detail::refuse("x and q must have the same layout");
+  });
+  Result result = detail::run(detail::affine_function(m, q, team), team, detail::bound_of(lower, 0),
+                              detail::bound_of(upper, infinity), x, method, options);
+  detail::set_local_part(x, result.x);
+  return result;
+}
+
+}  // namespace lqp::petsc

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "cli/input.hpp"
+
+namespace lqp::cli {
+
+/// Where `solve` runs: here, one process. lqp-mpi overrides this for several, and then all of them
+/// must make the same calls in the same order.
+class Site {
+ public:
+  virtual ~Site() = default;
+
+  virtual Input load(const Arguments& arguments) { return load_input(arguments); }
+  /// Runs work on the one process that writes files; its failure is everyone's.
+  virtual void on_writer(const std::function<void()>& work) { work(); }
+  /// The whole vector, on the process that writes.
+  virtual Vector gather(const Vector& part) { return part; }
+  virtual bool any(bool mine) { return mine; }
+  /// More members for the JSON object, each after a comma.
+  virtual std::string json_members() { return ""; }
+};
+
+int solve_command(const Words& words, Site& site);
+
+}  // namespace lqp::cli

@@ -1,0 +1,52 @@
+// Which rows each process holds, and the ways in which data reaches them.
+#pragma once
+
+#include <functional>
+#include <lqp/petsc/team.hpp>
+#include <vector>
+
+namespace lqp::mpi {
+
+using petsc::detail::check, petsc::detail::OwnedMat, petsc::detail::OwnedVec;
+
+int rank();
+
+/// Runs work that sends no messages; if it fails anywhere, it fails everywhere.
+void together(const std::function<void()>& work);
+void on_first_rank(const std::function<void()>& work);
+Index from_first_rank(Index value);
+
+/// Some rows of a matrix, compressed.
+struct Rows {
+  std::vector<PetscInt> starts{0}, columns;
+  std::vector<double> values;
+
+  void add(Index column, double value) {
+    columns.push_back(static_cast<PetscInt>(column));
+    values.push_back(value);
+  }
+  void end_row();
+};
+
+/// Rows are shared out evenly, as PETSc does it.
+class Layout {
+ public:
+  explicit Layout(Index size = 0);
+
+  Index size() const { return offsets_.back(); }
+  Index first() const { return offsets_[rank()]; }
+  Index count() const { return offsets_[rank() + 1] - first(); }
+
+  /// `whole` is read on the first rank only.
+  Vector scatter(const Vector& whole) const;
+  Rows scatter(const Rows& whole) const;
+  Vector gather(const Vector& part) const;
+
+  OwnedVec make_vec(const Vector& part) const;
+  OwnedMat make_mat(const Rows& rows) const;
+
+ private:
+  std::vector<int> offsets_;
+};
+
+}  // namespace lqp::mpi

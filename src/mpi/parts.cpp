@@ -1,0 +1,134 @@
+#include "mpi/parts.hpp"
+
+#include <lqp/problems/harker_pang.hpp>
+#include <lqp/problems/obstacle.hpp>
+#include <numeric>
+
+#include "io/memory.hpp"
+#include "io/read.hpp"
+#include "mpi/binary_file.hpp"
+#include "problems/catalogue.hpp"
+
+namespace lqp::mpi {
+namespace {
+
+/// `row(i, visit)` visits the entries of row i.
+template <class Row>
+Parts generate(Index size, Row row) {
+  Parts parts{Layout(size), {}};
+  for (Index i = parts.layout.first(); i < parts.layout.first() + parts.layout.count(); ++i) {
+    row(i, [&](Index j, double value) { parts.rows.add(j, value); });
+    parts.rows.end_row();
+  }
+  return parts;
+}
+
+std::optional<Parts> generate_built_in(const cli::Arguments& arguments) {
+  const problems::Listing& listing = problems::find(arguments.text("problem"));
+  const Index size = arguments.count("size", listing.default_size);
+  int ranks = 0;
+  MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
+  io::require_memory(listing.name, listing.bytes * std::pow(double(size), listing.growth) / ranks);
+  if (listing.name.starts_with("obstacle")) {
+    const problems::ObstacleGrid grid(size, listing.growth);
+    Parts parts = generate(grid.size(), [&](Index i, auto visit) { grid.row(i, visit); });
+    parts.q = Vector::NullaryExpr(parts.layout.count(),
+                                  [&](Index k) { return grid.q(parts.layout.first() + k); });
+    return parts;
+  }
+  if (listing.name == "murty") {
+    Parts parts = generate(size, [](Index i, auto visit) {
+      for (Index j = 0; j <= i; ++j) visit(j, j < i ? 2 : 1);
+    });
+    parts.q.setConstant(parts.layout.count(), -1);
+    return parts;
+  }
+  if (!listing.name.starts_with("harker-pang")) return std::nullopt;
+  const Layout layout(size);
+  const problems::HarkerPangData data(size, arguments.count("seed", 1),
+                                      listing.name.ends_with("hard") ? 0 : 500, layout.first(),
+                                      layout.count());
+  Parts parts = generate(size, [&](Index i, auto visit) {
+    for (Index j = 0; j < size; ++j) visit(j, data.m(i - layout.first(), j));
+  });
+  parts.q = data.q;
+  parts.d = data.d;
+  return parts;
+}
+
+Vector load_part(const cli::Arguments& arguments, const std::string& flag, const Layout& layout) {
+  const std::string word = arguments.text(flag);
+  const bool bound = flag == "lower" || flag == "upper";
+  const io::Infinite infinite = bound ? io::Infinite::allowed : io::Infinite::refused;
+  if (io::parse_number(word)) return cli::number_or_file(arguments, flag, layout.count(), infinite);
+  if (is_binary_vector(word)) return load_binary_vector(word, layout, bound);
+  Vector whole;
+  on_first_rank([&] { whole = cli::number_or_file(arguments, flag, layout.size(), infinite); });
+  return layout.scatter(whole);
+}
+
+Rows rows_of(const detail::Structure<double>& f) {
+  Rows rows;
+  rows.starts.assign(f.q->size() + 1, 0);
+  f.for_each_entry([&](Index i, Index /*j*/, double value) { rows.starts[i + 1] += value != 0; });
+  std::partial_sum(rows.starts.begin(), rows.starts.end(), rows.starts.begin());
+  rows.columns.resize(rows.starts.back());
+  rows.values.resize(rows.starts.back());
+  std::vector<PetscInt> next = rows.starts;
+  f.for_each_entry([&](Index i, Index j, double value) {
+    if (value == 0) return;
+    rows.columns[next[i]] = PetscInt(j);
+    rows.values[next[i]++] = value;
+  });
+  return rows;
+}
+
+}  // namespace
+
+std::optional<Parts> make_in_place(const cli::Arguments& arguments) {
+  cli::require_one_source(arguments);
+  std::optional<Parts> parts;
+  if (arguments.has("problem")) together([&] { parts = generate_built_in(arguments); });
+  if (arguments.has("matrix") && is_binary_matrix(arguments.text("matrix"))) {
+    auto [layout, rows] = load_binary_matrix(arguments.text("matrix"));
+    parts = Parts{layout, std::move(rows), load_part(arguments, "vector", layout)};
+    if (arguments.has("arctan")) parts->d = load_part(arguments, "arctan", layout);
+  }
+  if (!parts) return parts;
+  if (arguments.has("lower")) parts->lower = load_part(arguments, "lower", parts->layout);
+  if (arguments.has("upper")) parts->upper = load_part(arguments, "upper", parts->layout);
+  if (arguments.has("start")) parts->start = load_part(arguments, "start", parts->layout);
+  return parts;
+}
+
+std::optional<Parts> scatter_input(const cli::Input& input) {
+  const Index size = input.start.size();
+  Rows rows;
+  Vector q, lower, upper;
+  bool has_matrix = false;
+  on_first_rank([&] {
+    if (!input.make_function) return;
+    const AnyFunction function = input.make_function();
+    const auto f = detail::structure_of<double>(function);
+    has_matrix = f.has_matrix();
+    if (!has_matrix) return;
+    rows = rows_of(f);
+    q = *f.q;
+    lower = Vector::NullaryExpr(size, [&](Index i) { return input.lower[i]; });
+    upper = Vector::NullaryExpr(size, [&](Index i) { return input.upper[i]; });
+  });
+  if (from_first_rank(has_matrix) == 0) return std::nullopt;
+  const Layout layout(from_first_rank(size));
+  Parts parts{layout,
+              layout.scatter(rows),
+              layout.scatter(q),
+              {},
+              layout.scatter(lower),
+              layout.scatter(upper),
+              layout.scatter(input.start)};
+  if (from_first_rank(input.arctan.has_value()) != 0)
+    parts.d = layout.scatter(input.arctan.value_or(Vector()));
+  return parts;
+}
+
+}  // namespace lqp::mpi
