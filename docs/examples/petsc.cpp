@@ -52,6 +52,7 @@ int main(int argc, char** argv) {
   PetscCall(SNESSetFunction(snes, f, force, &membrane));
   PetscCall(SNESSetJacobian(snes, membrane.m, membrane.m, stiffness, nullptr));
   PetscCall(SNESVISetVariableBounds(snes, lower, upper));
+  PetscCall(SNESSetType(snes, "lqp"));
   PetscCall(SNESSetFromOptions(snes));
   PetscCall(SNESSolve(snes, nullptr, y));
 

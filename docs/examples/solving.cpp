@@ -10,7 +10,7 @@ int main() {
   const lqp::Result result = lqp::solve(F, x0);
   std::cout << result.message << " x = " << result.x.transpose() << '\n';
 
-  const auto boxed = lqp::solve(lqp::Problem{F, -lqp::infinity, 1.0}, x0, {.tolerance = 1e-9});
+  const auto boxed = lqp::solve(lqp::Problem{F, -1.0, 1.0}, x0, {.tolerance = 1e-9});
 
   const auto J = [](lqp::ConstVectorRef x, lqp::Matrix& j) { j << 2, 1, -1, std::exp(x[1]); };
   const auto smooth = lqp::with_jacobian(F, J);
