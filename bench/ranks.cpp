@@ -53,6 +53,7 @@ void time_vinewtonrsls(Index side) {
   petsc::detail::Handle<SNES, SNESDestroy> snes;
   const double seconds = seconds_for([&] {
     check(SNESCreate(PETSC_COMM_WORLD, snes.reset()));
+    check(SNESSetType(snes, SNESVINEWTONRSLS));
     check(SNESSetFunction(snes, f, obstacle_force, &data));
     check(SNESSetJacobian(
         snes, data.m, data.m, [](SNES, Vec, Mat, Mat, void*) { return PetscErrorCode{}; },

@@ -91,29 +91,44 @@ class KspSystem final : public LinearSystem<double> {
     check(MatDuplicate(base_, MAT_COPY_VALUES, shifted_.reset()));
   }
 
+  static bool has_option(const char* name) {
+    PetscBool found = PETSC_FALSE;
+    check(PetscOptionsHasName(nullptr, nullptr, name, &found));
+    return found == PETSC_TRUE;
+  }
+
+  /// These have no function to set them. They stand in the options database while this lives.
+  void set_default(const char* name, const char* value) {
+    if (has_option(name)) return;
+    check(PetscOptionsSetValue(nullptr, name, value));
+    defaults_.emplace_back(name, [](const char* set) { PetscOptionsClearValue(nullptr, set); });
+  }
+
   void make_ksp() {
     check(KSPCreate(team_.comm(), own_ksp_.reset()));
     ksp_ = own_ksp_;
     PC pc = nullptr;
     check(KSPGetPC(ksp_, &pc));
-    PetscBool has_mumps = PETSC_FALSE, has_hypre = PETSC_FALSE, has_rtol = PETSC_FALSE;
+    PetscBool has_mumps = PETSC_FALSE, has_hypre = PETSC_FALSE;
     check(PetscHasExternalPackage("mumps", &has_mumps));
     check(PetscHasExternalPackage("hypre", &has_hypre));
     check(KSPSetType(ksp_, laplacian_ ? KSPCG : KSPFGMRES));
     check(KSPSetTolerances(ksp_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 200));
     if (laplacian_) {
       check(PCSetType(pc, has_hypre ? PCHYPRE : PCGAMG));
+      // Each step sets the levels up anew and uses them for a few cycles, so they should be cheap.
+      set_default("-pc_hypre_boomeramg_coarsen_type", "HMIS");
+      set_default("-pc_hypre_boomeramg_interp_type", "ext+i");
+      set_default("-pc_hypre_boomeramg_agg_nl", "1");
+      set_default("-pc_hypre_boomeramg_P_max", "4");
     } else if (has_mumps) {
       check(PCSetType(pc, PCLU));
       check(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
       // The zero diagonal of a KKT system delays pivots, which overruns MUMPS's usual workspace.
-      PetscBool has_workspace = PETSC_FALSE;
-      check(PetscOptionsHasName(nullptr, nullptr, "-mat_mumps_icntl_14", &has_workspace));
-      if (!has_workspace) check(PetscOptionsSetValue(nullptr, "-mat_mumps_icntl_14", "1000"));
+      set_default("-mat_mumps_icntl_14", "1000");
     }
     check(KSPSetFromOptions(ksp_));
-    check(PetscOptionsHasName(nullptr, nullptr, "-ksp_rtol", &has_rtol));
-    sets_accuracy_ = has_rtol == PETSC_FALSE;
+    sets_accuracy_ = !has_option("-ksp_rtol");
   }
 
   Mat jacobian_;
@@ -122,6 +137,7 @@ class KspSystem final : public LinearSystem<double> {
   bool laplacian_, sets_accuracy_ = false;
   KSP ksp_;
   OwnedKsp own_ksp_;
+  std::vector<std::unique_ptr<const char, void (*)(const char*)>> defaults_;
   OwnedVec in_, out_;
   OwnedMat base_, shifted_;
   Vector diagonal_, scale_, work_;
