@@ -10,7 +10,10 @@ add_library(lqp-test-main OBJECT main.cpp support/allocations.cpp)
 target_include_directories(lqp-test-main PUBLIC .)
 target_link_libraries(lqp-test-main PUBLIC doctest::doctest lqp-runtime lqp-io)
 target_compile_definitions(lqp-test-main PUBLIC LQP_DATA_DIR="${LQP_DATA_DIR}"
-  DOCTEST_CONFIG_SUPER_FAST_ASSERTS $<$<BOOL:${LQP_SANITIZE}>:LQP_SANITIZED>)
+  DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+if(LQP_SANITIZE)
+  target_compile_definitions(lqp-test-main PUBLIC LQP_SANITIZED)
+endif()
 
 function(add_doctest name)
   add_executable(test-${name} ${ARGN})

@@ -43,6 +43,10 @@ class Plan {
   /// `warm` says that the start is likely to be near a solution.
   template <class Scalar>
   void choose(const Space<Scalar>& space, const Structure<Scalar>& f, bool warm) {
+    // Looking at a matrix takes passes over it, which a sequence of solves need not repeat.
+    if (f.affine() && f.revision == revision_ && warm == warm_) return;
+    revision_ = f.revision;
+    warm_ = warm;
     size_ = 0;
     const Index n = space.total_size();
     if (!f.affine()) {
@@ -104,6 +108,8 @@ class Plan {
 
   std::array<Attempt, 14> attempts_;
   std::size_t size_ = 0;
+  std::uint64_t revision_ = 0;
+  bool warm_ = false;
 };
 
 }  // namespace lqp::detail

@@ -48,7 +48,16 @@ class KspSystem final : public LinearSystem<double> {
   }
 
   bool factor(const Vector& shift, const Vector* unit) override {
+    // An unchanged system keeps its preconditioner.
+    std::array<double, 1> changed{base_ != nullptr && factored_ && unit == nullptr &&
+                                          shift + diagonal_ == factored_shift_
+                                      ? 0.0
+                                      : 1.0};
+    team_.combine(changed, 0);
+    if (changed[0] == 0) return true;
     restore();
+    factored_ = unit == nullptr;
+    factored_shift_ = shift + diagonal_;
     scale_.resize(shift.size());
     work_.resize(shift.size());
     for (Index i = 0; i < shift.size(); ++i) {
@@ -86,6 +95,7 @@ class KspSystem final : public LinearSystem<double> {
 
  private:
   void restore() {
+    factored_ = false;
     if (base_ != nullptr) return check(MatCopy(base_, shifted_, SAME_NONZERO_PATTERN));
     base_ = with_full_diagonal(jacobian_, in_);
     check(MatDuplicate(base_, MAT_COPY_VALUES, shifted_.reset()));
@@ -134,13 +144,13 @@ class KspSystem final : public LinearSystem<double> {
   Mat jacobian_;
   MpiTeam& team_;
   Update update_;
-  bool laplacian_, sets_accuracy_ = false;
+  bool laplacian_, sets_accuracy_ = false, factored_ = false;
   KSP ksp_;
   OwnedKsp own_ksp_;
   std::vector<std::unique_ptr<const char, void (*)(const char*)>> defaults_;
   OwnedVec in_, out_;
   OwnedMat base_, shifted_;
-  Vector diagonal_, scale_, work_;
+  Vector diagonal_, factored_shift_, scale_, work_;
 };
 
 }  // namespace lqp::petsc::detail
