@@ -48,7 +48,7 @@ TEST_CASE("the Newton predictor needs few iterations where the explicit one need
       const Result result = run(problems::make(problem, 16), {name});
       CHECK(result.solved());
       CHECK(result.iterations <= 10);
-      CHECK(result.evaluations <= 400);
+      CHECK(run(problems::make(problem, 16), {"bnouhachem2012"}).iterations > 50);
     }
   }
 }
