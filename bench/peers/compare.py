@@ -136,10 +136,10 @@ def growth(program: str) -> None:
 
 def figure(ratios: dict[str, float]) -> str:
     def across(ratio: float) -> float:
-        return 260 + 55 * math.log2(ratio)
+        return 310 + 55 * math.log2(ratio)
 
     height = 26 * len(ratios) + 20
-    width = max(across(max(ratios.values())) + 60, 520)
+    width = max(across(max(ratios.values())) + 60, 580)
     parts = [f'<rect width="{width:.0f}" height="{height + 30}" fill="white"/>']
     for k, (name, ratio) in enumerate(ratios.items()):
         left, right = sorted((across(1), across(ratio)))
