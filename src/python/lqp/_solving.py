@@ -128,17 +128,24 @@ def solve(
         with np.errstate(all="ignore"):
             sparse = _arrays.is_sparse(jacobian(np.clip(start, *box)))
 
+    callables: dict[str, Any] = {"F": F, "jacobian": jacobian}
+
     def values(x: Array) -> Array:
-        return _arrays.vector(F(x), "F(x)", size)
+        return _arrays.vector(callables["F"](x), "F(x)", size)
 
     def slopes(x: Array) -> MatrixParts:
-        assert jacobian is not None
-        return _arrays.matrix(jacobian(x), "the Jacobian", size, sparse)
+        return _arrays.matrix(callables["jacobian"](x), "the Jacobian", size, sparse)
 
     pattern = None if sparsity is None else _arrays.matrix(sparsity, "sparsity", size, sparse=True)
     function = _native.Function.of_callable(values, slopes if jacobian else None, sparse, pattern)
-    session = _session(function, method, options)
-    return _run(session, start, lower, upper, tol, callback, max_iterations, time_limit, 1, trace)
+    try:
+        session = _session(function, method, options)
+        limits = max_iterations, time_limit, 1
+        return _run(session, start, lower, upper, tol, callback, *limits, trace)
+    finally:
+        # A kept traceback would close a cycle through the compiled module, which the garbage
+        # collector cannot see.
+        callables.clear()
 
 
 class Solver:
