@@ -61,6 +61,13 @@ def _observer(callback: Callback) -> Callable[[Array, int, int, float], bool]:
     return go_on
 
 
+def _box(lower: ArrayLike | None, upper: ArrayLike | None, size: int) -> tuple[Array, Array]:
+    return (
+        _arrays.vector(-inf if lower is None else lower, "lower", size, repeat=True),
+        _arrays.vector(inf if upper is None else upper, "upper", size, repeat=True),
+    )
+
+
 def _run(
     session: _native.Session,
     start: Array,
@@ -78,8 +85,7 @@ def _run(
             raise ValueError(f"{name} must be a whole number from 0, not {count!r}")
     fields = session.solve(
         start,
-        _arrays.vector(-inf if lower is None else lower, "lower", start.size, repeat=True),
-        _arrays.vector(inf if upper is None else upper, "upper", start.size, repeat=True),
+        *_box(lower, upper, start.size),
         float(tol),
         int(max_iterations),
         float(time_limit),
@@ -121,10 +127,7 @@ def solve(
     sparse = False
     if jacobian is not None and size > 0:
         # Its kind decides which linear algebra is set up.
-        box = (
-            _arrays.vector(d if b is None else b, n, size, repeat=True)
-            for n, b, d in (("lower", lower, -inf), ("upper", upper, inf))
-        )
+        box = _box(lower, upper, size)
         with np.errstate(all="ignore"):
             sparse = _arrays.is_sparse(jacobian(np.clip(start, *box)))
 
