@@ -1,4 +1,5 @@
 #include <iostream>
+#include <lqp/compare.hpp>
 
 #include "cli/commands.hpp"
 #include "cli/settings.hpp"
@@ -22,17 +23,6 @@ constexpr PrintedRow printed_rows[] = {{200, {{{500, 1073}, {408, 849}, {257, 55
                                        {700, {{{600, 1278}, {474, 989}, {303, 644}}}},
                                        {1000, {{{585, 1244}, {455, 947}, {295, 568}}}}};
 
-struct Cell {
-  std::vector<double> iterations, evaluations, milliseconds;
-
-  void add(const Result& result) {
-    if (!result.solved()) return;
-    iterations.push_back(double(result.iterations));
-    evaluations.push_back(double(result.evaluations));
-    milliseconds.push_back(1e3 * result.seconds);
-  }
-};
-
 detail::Table::Row table_heading(Format format) {
   if (format != Format::csv) {
     return {"n", "method", "printed k", "k", "printed l", "l", "ms", "solved"};
@@ -41,8 +31,8 @@ detail::Table::Row table_heading(Format format) {
           "l", "l_min",  "l_max",     "ms", "ms_min", "ms_max", "solved"};
 }
 
-detail::Table::Row table_row(const PrintedRow& printed, std::size_t method, const Cell& cell,
-                             std::int64_t seeds, Format format) {
+detail::Table::Row table_row(const PrintedRow& printed, std::size_t method,
+                             const detail::Summary& cell, std::int64_t seeds, Format format) {
   using detail::text;
   detail::Table::Row row{text(printed.size), text(table_methods[method])};
   const auto add = [&](const std::vector<double>& sample, bool counts) {
@@ -68,9 +58,9 @@ Usage table_usage() {
       "  lqp table\n  lqp table --seeds 11 --format latex > table.tex\n"};
 }
 
-const PrintedRow& printed_row(const std::string& size) {
+const PrintedRow& printed_row(Index size) {
   for (const PrintedRow& row : printed_rows) {
-    if (row.size == to_count(size, "--sizes")) return row;
+    if (row.size == size) return row;
   }
   detail::refuse("Table 5.1 has no size ", size, "; it has 200, 300, 500, 700 and 1000");
 }
@@ -83,29 +73,29 @@ int table_command(const Words& words) {
   const Format format = arguments->format();
   if (format == Format::json) detail::refuse("the table comes as text, markdown, csv or latex");
   const std::int64_t seeds = arguments->count("seeds", 5, 1);
-  std::vector<PrintedRow> wanted;
-  for (const std::string& size : arguments->list("sizes", "200,300,500,700,1000")) {
-    wanted.push_back(printed_row(size));
-  }
-
-  const std::atomic<bool>& interrupt = catch_interrupts();
-  detail::Table table{table_heading(format), 2};
-  bool all_solved = true;
   ProgressLine line;
-  for (const PrintedRow& printed : wanted) {
-    std::array<Cell, table_methods.size()> cells;
-    for (std::int64_t seed = 1; seed <= seeds && !interrupt; ++seed) {
-      if (line.due()) line.show(detail::text("n = ", printed.size, ", seed ", seed, " of ", seeds));
-      const problems::Instance instance = problems::make("harker-pang", printed.size, seed);
-      for (std::size_t m = 0; m < cells.size(); ++m) {
-        const AnyMethod method = runtime::make_method({std::string(table_methods[m])});
-        cells[m].add(runtime::solve(instance.problem, instance.starts[0], method,
-                                    {.interrupt = &interrupt}));
-      }
-    }
-    for (std::size_t m = 0; m < cells.size(); ++m) {
-      table.rows.push_back(table_row(printed, m, cells[m], seeds, format));
-      all_solved = all_solved && std::ssize(cells[m].iterations) == seeds;
+  CompareOptions options{.seeds = seeds, .solve = {.interrupt = &catch_interrupts()}};
+  options.progress = [&](const std::string& run) {
+    if (line.due()) line.show(run);
+  };
+  for (const std::string& size : arguments->list("sizes", "200,300,500,700,1000"))
+    options.sizes.push_back(printed_row(to_count(size, "--sizes")).size);
+  std::vector<AnyMethod> methods;
+  methods.reserve(table_methods.size());
+  for (const std::string_view name : table_methods)
+    methods.push_back(runtime::make_method({std::string(name)}));
+  const Family family{"harker-pang", [](Index size, std::uint64_t seed) {
+                        return problems::make("harker-pang", size, seed);
+                      }};
+  const Comparison comparison = compare(methods, {family}, options);
+
+  detail::Table table{table_heading(format), 2};
+  bool all_solved = comparison.complete;
+  for (const Case& results : comparison.cases) {
+    for (std::size_t m = 0; m < methods.size(); ++m) {
+      const detail::Summary cell(results.runs[m]);
+      table.rows.push_back(table_row(printed_row(results.size), m, cell, seeds, format));
+      all_solved = all_solved && cell.failures.empty();
     }
   }
   line.clear();

@@ -4,7 +4,6 @@
 #include <fstream>
 #include <lqp/study/plots.hpp>
 #include <lqp/study/table.hpp>
-#include <map>
 #include <random>
 
 namespace lqp {
@@ -31,7 +30,7 @@ struct Comparison {
     out.heading.insert(out.heading.end(), {"solved", "runs", "failures"});
     for (const Case& c : cases) {
       for (std::size_t m = 0; m < methods.size(); ++m) {
-        const Summary summary(c.runs[m]);
+        const detail::Summary summary(c.runs[m]);
         auto& row = out.rows.emplace_back(
             detail::Table::Row{c.problem, methods[m], detail::text(c.unknowns)});
         detail::Spread(summary.iterations).append_to(row, csv, true);
@@ -75,27 +74,6 @@ struct Comparison {
   }
 
  private:
-  struct Summary {
-    std::vector<double> iterations, evaluations, milliseconds;
-    std::string failures;
-
-    explicit Summary(const std::vector<Run>& runs) {
-      std::map<Status, int> failed;
-      for (const Run& run : runs) {
-        if (run.status != Status::solved) {
-          ++failed[run.status];
-          continue;
-        }
-        iterations.push_back(double(run.iterations));
-        evaluations.push_back(double(run.evaluations));
-        milliseconds.push_back(1e3 * run.seconds);
-      }
-      for (const auto& [status, count] : failed) {
-        failures += detail::text(failures.empty() ? "" : "; ", count, " ", to_string(status));
-      }
-    }
-  };
-
   static Format format_of(const std::string& path) {
     for (const auto& [ending, format] : {std::pair{".txt", Format::text},
                                          {".md", Format::markdown},
@@ -112,7 +90,7 @@ struct Comparison {
     std::string rows;
     for (const Case& c : cases) {
       for (std::size_t m = 0; m < methods.size(); ++m) {
-        const Summary summary(c.runs[m]);
+        const detail::Summary summary(c.runs[m]);
         std::string runs;
         for (const Run& run : c.runs[m]) {
           runs += text(

@@ -1,7 +1,9 @@
 // The raw results of a comparison.
 #pragma once
 
+#include <lqp/detail/text.hpp>
 #include <lqp/result.hpp>
+#include <map>
 #include <vector>
 
 namespace lqp {
@@ -23,6 +25,28 @@ struct Case {
 };
 
 namespace detail {
+
+/// The costs of the solved runs, and what became of the others.
+struct Summary {
+  std::vector<double> iterations, evaluations, milliseconds;
+  std::string failures;
+
+  explicit Summary(const std::vector<Run>& runs) {
+    std::map<Status, int> failed;
+    for (const Run& run : runs) {
+      if (run.status != Status::solved) {
+        ++failed[run.status];
+        continue;
+      }
+      iterations.push_back(double(run.iterations));
+      evaluations.push_back(double(run.evaluations));
+      milliseconds.push_back(1e3 * run.seconds);
+    }
+    for (const auto& [status, count] : failed) {
+      failures += text(failures.empty() ? "" : "; ", count, " ", to_string(status));
+    }
+  }
+};
 
 /// Dolan and Moré's ratios: for each method, sorted, its cost over the best cost in each trial
 /// that it solved.
