@@ -57,21 +57,21 @@ class AnyMethod {
   void append_name_to(std::string& out) const { held_->append_name_to(out); }
 
   template <class ContextType>
-  class Stepper {
+  class Steps {
    public:
-    explicit Stepper(const AnyMethod& method) : stepper_(method.held_->make_stepper()) {}
+    explicit Steps(const AnyMethod& method) : stepper_(method.held_->make_stepper()) {}
     void start(const ContextType& context, const Point<double>& point) {
-      function_ = Erased::Function::to(context.function);
-      stepper_->start({context.space, function_, context.ledger}, point);
+      stepper_->start(context, point);
     }
     Step step(const ContextType& context, const Point<double>& current, Point<double>& next) {
-      return stepper_->step({context.space, function_, context.ledger}, current, next);
+      return stepper_->step(context, current, next);
     }
 
    private:
-    Erased::Function function_;
-    std::unique_ptr<detail::AnyStepper<Erased>> stepper_;
+    std::unique_ptr<detail::AnyStepper<ContextType>> stepper_;
   };
+  template <class ContextType>
+  using Stepper = detail::Erasing<ContextType, Steps, Erased>;
 
  private:
   struct Interface {

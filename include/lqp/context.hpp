@@ -70,7 +70,7 @@ struct Context {
       return std::array{0 * x + 0 * f, abs(at.box.residual(x, f)), abs(x)};
     });
     point.halt = ledger.halt();
-    if (Way != detail::Path::plain && space.team()) {
+    if (space.team()) [[unlikely]] {
       std::array all{totals[0], totals[1], totals[2], S(int(point.halt))};
       space.combine(all, 1);
       totals = {all[0], all[1], all[2]};

@@ -24,6 +24,8 @@ struct ProgressOf {
   const VectorOf<Scalar>& x;
   const VectorOf<Scalar>& f;
   std::span<const Record> records;
+  /// False where f is only a method's estimate of F(x).
+  bool fresh = true;
 
   /// The recorded quantity of that name, or NaN.
   double operator[](std::string_view name) const {

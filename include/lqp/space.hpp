@@ -91,8 +91,7 @@ class Space {
   void assign(Index size, Bounds bounds, detail::Team* team = nullptr) {
     team_ = team;
     size_ = size;
-    orthant_ = team == nullptr;
-    if (team) bounds_.resize(size, 2);
+    orthant_ = true;
     for (Index i = 0; i < size; ++i) {
       const Interval<Scalar> interval = bounds(i);
       if (orthant_) {
@@ -116,7 +115,7 @@ class Space {
     return {bounds_(i, 0), bounds_(i, 1)};
   }
 
-  /// The orthant on one process, for which passes load no bounds and send no messages.
+  /// Whether this process's part of the box is the orthant, for which passes load no bounds.
   bool plain() const { return orthant_; }
 
   /// One vectorised pass: calls `body(at)` for each pack of components.
@@ -132,8 +131,9 @@ class Space {
   /// largest is taken of each of the others, which must not be negative.
   template <std::size_t Sums, detail::Path Way = detail::Path::either, class Body>
   auto reduce(Body body) const {
-    auto totals = local<Sums, Way>(body);
-    if constexpr (Way != detail::Path::plain) combine(totals, Sums);
+    const auto totals = local<Sums, Way>(body);
+    if (team_) [[unlikely]]
+      return combined(totals, Sums);
     return totals;
   }
 
@@ -177,6 +177,14 @@ class Space {
   }
 
  private:
+  /// By value and out of line, so that the totals of a lone process stay in registers.
+  template <std::size_t Count>
+  [[gnu::noinline]] std::array<Scalar, Count> combined(std::array<Scalar, Count> totals,
+                                                       std::size_t sums) const {
+    combine(totals, sums);
+    return totals;
+  }
+
   template <class P, bool Orthant>
   detail::Cursor<P, Orthant> cursor(Index i) const {
     if constexpr (Orthant) {

@@ -10,6 +10,11 @@ std::string variable_name(const OptionsOf<Scalar>& options, Index i) {
   return options.variable_name ? options.variable_name(i) : text("x[", i, "]");
 }
 
+template <class Scalar>
+Index least_of_team(const Space<Scalar>& space, Index mine) {
+  return space.team() ? Index(-space.largest(-Scalar(mine))) : mine;
+}
+
 /// Names the components that are furthest from complementarity; the same text on every process.
 template <class Scalar>
 std::string worst_components(const Space<Scalar>& space, const Point<Scalar>& point,
@@ -31,9 +36,7 @@ std::string worst_components(const Space<Scalar>& space, const Point<Scalar>& po
     const Scalar overall = space.largest(worst);
     if (overall <= options.tolerance || (!point.finite() && std::isfinite(overall))) break;
     const Index owner =
-        space.team() ? Index(-space.largest(worst == overall ? -Scalar(space.offset() + place)
-                                                             : -unbounded<Scalar>))
-                     : place;
+        least_of_team(space, worst == overall ? space.offset() + place : space.total_size());
     const bool mine = place >= 0 && owner == space.offset() + place;
     std::array values{mine ? point.x[place] : 0, mine ? point.f[place] : 0};
     space.combine(values, all_sums);
@@ -45,12 +48,19 @@ std::string worst_components(const Space<Scalar>& space, const Point<Scalar>& po
 }
 
 template <class Scalar>
-std::string describe_certificate(const Ledger& ledger, const OptionsOf<Scalar>& options) {
+std::string describe_certificate(const Space<Scalar>& space, const Ledger& ledger,
+                                 const OptionsOf<Scalar>& options) {
+  std::vector<Index> rows;
+  for (Index i = 0; i < std::ssize(ledger.certificate); ++i) {
+    if (ledger.certificate[i] != 0) rows.push_back(space.offset() + i);
+  }
+  const auto count = Index(space.sum(Scalar(rows.size())));
   std::string names;
-  int count = 0;
-  for (std::size_t i = 0; i < ledger.certificate.size(); ++i) {
-    if (ledger.certificate[i] != 0 && ++count <= 5)
-      names += text(count > 1 ? ", " : "", variable_name(options, Index(i)));
+  for (Index named = 0, next = 0; named < std::min<Index>(count, 5); ++named) {
+    const Index mine = next < std::ssize(rows) ? rows[next] : space.total_size();
+    const Index row = least_of_team(space, mine);
+    next += row == mine;
+    names += text(named > 0 ? ", " : "", variable_name(options, row));
   }
   return text(ledger.certificate_is_of_a_fit
                   ? "F was affine at every point tried, up to 1e15. If it is so everywhere, there"
@@ -65,7 +75,7 @@ template <class Scalar>
 [[gnu::cold]] std::string diagnose(Status status, const Space<Scalar>& space,
                                    const Point<Scalar>& point, const OptionsOf<Scalar>& options,
                                    const Ledger& ledger) {
-  if (status == Status::infeasible) return describe_certificate(ledger, options);
+  if (status == Status::infeasible) return describe_certificate(space, ledger, options);
   const std::string worst = worst_components(space, point, options);
   const std::string where = text(
       " The residual is ", Rounded{double(point.residual)}, "; furthest from a solution: ", worst,

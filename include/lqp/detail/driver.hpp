@@ -144,8 +144,8 @@ class Driver {
   }
 
   bool observe(const OptionsOf<Scalar>& options, Index iteration, const Point<Scalar>& point) {
-    const bool wanted = options.observer(
-        {iteration, ledger_.evaluations, point.residual, point.x, point.f, ledger_.records()});
+    const bool wanted = options.observer({iteration, ledger_.evaluations, point.residual, point.x,
+                                          point.f, ledger_.records(), point.fresh});
     ledger_.clear_records();
     return !space_.any(!wanted);
   }

@@ -8,6 +8,8 @@ namespace lqp::detail {
 
 template <class Scalar>
 class LinearSystem;
+template <class Scalar>
+class SharedAffine;
 
 /// Calls a member function of an object that outlives it.
 template <class... Arguments>
@@ -51,6 +53,10 @@ struct Structure {
   LinearSystem<Scalar>* system = nullptr;
   /// Whether that Jacobian is known to be like a discrete Laplacian.
   bool laplacian = false;
+  /// Whether steps that do without the Jacobian would be wasted.
+  bool newton_first = false;
+  /// Stands in for the two views where several processes share M.
+  SharedAffine<Scalar>* shared = nullptr;
 
   bool has_matrix() const { return dense || sparse; }
   bool affine() const { return revision != 0; }

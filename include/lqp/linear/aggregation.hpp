@@ -116,28 +116,44 @@ SplitMatrix<Scalar> coarsen(const SplitMatrix<Scalar>& a, std::vector<int>& grou
   return coarse;
 }
 
-/// Whether M is like a discrete Laplacian, which is what aggregation is good for: symmetric, with
-/// row sums that are not negative and off-diagonal entries that mostly are. Indices must be sorted.
+/// On a smaller grid a factorisation is as fast as multigrid.
+inline constexpr Index smallest_grid = 400;
+
+/// The diagonal entry of a row, and its other entries summed by sign.
+template <class Scalar>
+struct RowSums {
+  Scalar diagonal = 0, negative = 0, positive = 0;
+
+  void add(bool on_diagonal, Scalar value) {
+    (on_diagonal ? diagonal : value < 0 ? negative : positive) += value;
+  }
+  /// The sum is not negative, and the entries off the diagonal mostly are.
+  bool laplacian_like() const {
+    return diagonal > 0 && positive <= diagonal / 2 &&
+           diagonal + positive + negative >= -diagonal / 100;
+  }
+};
+
+/// Whether M is symmetric with the rows of a discrete Laplacian, which is what aggregation is good
+/// for. Indices must be sorted.
 template <class Scalar>
 bool is_laplacian_like(const SparseView<Scalar>& m) {
   // The mirror images of the entries right of the diagonal come up in order.
   std::vector<int> next(m.starts, m.starts + m.size);
   for (int i = 0; i < m.size; ++i) {
-    Scalar diagonal = 0, negative = 0, positive = 0;
+    RowSums<Scalar> row;
     for (int p = m.starts[i]; p < m.starts[i + 1]; ++p) {
       const int j = m.indices[p];
       const Scalar value = m.values[p];
       if ((p > m.starts[i] && j <= m.indices[p - 1]) || (j < i && p >= next[i])) return false;
-      (j == i ? diagonal : value < 0 ? negative : positive) += value;
+      row.add(j == i, value);
       if (j <= i) continue;
       const int mirror = next[j]++;
       if (mirror == m.starts[j + 1] || m.indices[mirror] != i ||
           std::abs(m.values[mirror] - value) > 100 * epsilon<Scalar> * std::abs(value))
         return false;
     }
-    if (!(diagonal > 0) || positive > diagonal / 2 ||
-        diagonal + positive + negative < -diagonal / 100)
-      return false;
+    if (!row.laplacian_like()) return false;
   }
   return true;
 }

@@ -13,10 +13,9 @@ inline constexpr Index largest_dense_differences = 1000;
 /// Whether a method can do with rough solutions of its linear systems.
 enum class Solves { exact, loose };
 
-/// On a smaller grid a factorisation is as fast.
 template <class Scalar>
 bool suits_multigrid(const Structure<Scalar>& f) {
-  return f.sparse && f.sparse->size >= 400 && is_laplacian_like(*f.sparse) &&
+  return f.sparse && f.sparse->size >= smallest_grid && is_laplacian_like(*f.sparse) &&
          BandLu<Scalar>::half_width(*f.sparse) > BandLu<Scalar>::widest;
 }
 

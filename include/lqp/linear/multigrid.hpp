@@ -6,26 +6,53 @@
 
 #include <lqp/linear/aggregation.hpp>
 #include <lqp/linear/dense_lu.hpp>
+#include <span>
 
 namespace lqp::detail {
+
+/// For a matrix whose rows several processes share. Aggregates and sweeps stay within a process;
+/// this does all that reaches beyond it. A level's border is its entries in others' columns.
+template <class Scalar>
+class SharedLevels {
+ public:
+  using Vector = VectorOf<Scalar>;
+  virtual ~SharedLevels() = default;
+
+  /// Decides for all processes whether these aggregates of the last level become another one.
+  virtual bool add_level(const SplitMatrix<Scalar>& fine, const std::vector<int>& group,
+                         Index aggregates) = 0;
+  virtual void restrict_border(std::size_t level, const Vector& weight) = 0;
+  /// out += factor·border·z
+  virtual void add_border(std::size_t level, Scalar factor, const Vector& z, Vector& out) = 0;
+  virtual void sum(std::span<Scalar> values) = 0;
+  virtual void factor_last(const SplitMatrix<Scalar>& last) = 0;
+  virtual void solve_last(const Vector& b, Vector& x) = 0;
+};
 
 template <class Scalar>
 class Multigrid {
   using Vector = VectorOf<Scalar>;
 
  public:
-  /// For a symmetric matrix with sorted indices.
-  void analyse(const SparseView<Scalar>& m) {
+  /// For a symmetric matrix, or this process's diagonal block of one.
+  void analyse(SplitMatrix<Scalar> m, SharedLevels<Scalar>* shared = nullptr) {
+    shared_ = shared;
     levels_.clear();
-    levels_.emplace_back(SplitMatrix<Scalar>::from(m));
+    levels_.emplace_back(std::move(m));
     diagonal_ = levels_[0].a.diagonal;
-    while (levels_.back().a.size() > coarsest) {
+    while (shared_ || levels_.back().a.size() > coarsest) {
       Level& fine = levels_.back();
       SplitMatrix<Scalar> coarse = coarsen(fine.a, fine.group, fine.target);
-      if (coarse.size() > fine.a.size() * 2 / 5) break;
+      if (shared_ ? !shared_->add_level(fine.a, fine.group, coarse.size())
+                  : coarse.size() > fine.a.size() * 2 / 5)
+        break;
       levels_.emplace_back(std::move(coarse));
     }
   }
+
+  /// The matrix that was analysed, but for its diagonal, which `update` overwrites.
+  const SplitMatrix<Scalar>& matrix() const { return levels_[0].a; }
+  void set_diagonal(const Vector& diagonal) { diagonal_ = diagonal; }
 
   /// Prepares to solve with M + diag(shift); an infinite shift pins its row.
   void update(const Vector& shift) {
@@ -39,12 +66,22 @@ class Multigrid {
         // The smoother alone solves a row that its shift dominates.
         level.weight[i] = d > 0 && (l > 0 || shift[i] < diagonal_[i]) ? 1 : 0;
       }
-      if (l + 1 < levels_.size()) restrict_matrix(level, levels_[l + 1].a);
+      if (l + 1 == levels_.size()) break;
+      restrict_matrix(level, levels_[l + 1].a);
+      if (shared_) shared_->restrict_border(l, level.weight);
     }
-    factor_coarsest();
+    shared_ ? shared_->factor_last(levels_.back().a) : factor_coarsest();
   }
 
-  /// Flexible conjugate gradients from zero. Returns the relative residual.
+  /// One cycle, for a Krylov method of the caller's. It must allow a varying preconditioner.
+  void precondition(ConstVectorRefOf<Scalar> b, VectorRefOf<Scalar> z) {
+    Level& top = levels_[0];
+    top.b = b;
+    cycle(0, top.z, top.az);
+    z = top.z;
+  }
+
+  /// Flexible conjugate gradients from zero, on one process. Returns the relative residual.
   template <class Halted>
   Scalar solve(const Vector& b, Vector& x, Scalar accuracy, int most_steps, Halted halted) {
     Level& top = levels_[0];
@@ -134,12 +171,18 @@ class Multigrid {
       const Scalar zi = z[i] = sum * inverse[i];
       for (int p = starts[i]; p < middles[i]; ++p) r[columns[p]] -= values[p] * zi;
     }
+    if (shared_) shared_->add_border(l, -1, z_vector, level.r);
     if (l + 1 < levels_.size()) {
       Level& coarse = levels_[l + 1];
       coarse.b.setZero();
       for (int i = 0; i < n; ++i) coarse.b[level.group[i]] += level.weight[i] * r[i];
       solve_coarse(l + 1);
       for (int i = 0; i < n; ++i) z[i] += level.weight[i] * coarse.p[level.group[i]];
+    }
+    if (shared_) {
+      level.r = level.b;
+      shared_->add_border(l, -1, z_vector, level.r);
+      b = r;
     }
     for (int i = n - 1; i >= 0; --i) {
       az[i] = 0;
@@ -152,28 +195,38 @@ class Multigrid {
       const Scalar zi = z[i] = sum * inverse[i];
       for (int p = middles[i]; p < starts[i + 1]; ++p) az[columns[p]] += values[p] * zi;
     }
+    if (shared_) shared_->add_border(l, 1, z_vector, az_vector);
     az_vector = (level.inverse.array() > 0).select(az_vector, 0);
   }
 
   /// Leaves the solution in p, and uses up b.
   void solve_coarse(std::size_t l) {
     Level& level = levels_[l];
+    if (l + 1 == levels_.size() && shared_) return shared_->solve_last(level.b, level.p);
     if (l + 1 == levels_.size() && direct_) {
       level.p = level.b;
       return lu_.solve_in_place(level.p.data());
     }
     cycle(l, level.p, level.ap);
-    const Scalar first_curvature = level.p.dot(level.ap);
-    if (!(first_curvature > 0)) return;
-    const Scalar first = level.p.dot(level.b) / first_curvature;
+    const auto [p_ap, p_b] = summed(std::array{level.p.dot(level.ap), level.p.dot(level.b)});
+    if (!(p_ap > 0)) return;
+    const Scalar first = p_b / p_ap;
     level.b -= first * level.ap;
     cycle(l, level.z, level.az);
-    const Scalar overlap = level.z.dot(level.ap) / first_curvature;
-    const Scalar curvature = level.z.dot(level.az) - overlap * overlap * first_curvature;
-    const Scalar second = curvature > 0 ? level.z.dot(level.b) / curvature : 0;
+    const auto [z_ap, z_az, z_b] =
+        summed(std::array{level.z.dot(level.ap), level.z.dot(level.az), level.z.dot(level.b)});
+    const Scalar overlap = z_ap / p_ap, curvature = z_az - overlap * z_ap;
+    const Scalar second = curvature > 0 ? z_b / curvature : 0;
     level.p = (first - second * overlap) * level.p + second * level.z;
   }
 
+  template <std::size_t Count>
+  std::array<Scalar, Count> summed(std::array<Scalar, Count> values) const {
+    if (shared_) shared_->sum(values);
+    return values;
+  }
+
+  SharedLevels<Scalar>* shared_ = nullptr;
   std::vector<Level> levels_;
   Vector diagonal_;
   DenseLu<Scalar> lu_;

@@ -21,7 +21,7 @@ class MultigridSystem final : public LinearSystem<Scalar> {
       // It is symmetric, and products by rows are the faster.
       matrix_ = *structure.sparse;
       matrix_.by_rows = true;
-      multigrid_.analyse(matrix_);
+      multigrid_.analyse(SplitMatrix<Scalar>::from(matrix_));
       shift_.resize(0);
     }
     if (structure.add_term) differences_.term_slopes(context_.space, structure, at.x, slopes_);

@@ -32,7 +32,7 @@ struct InfeasibilitySearch {
       MatrixOf<Scalar> fitted;
       Vector fitted_q;
       DenseView<Scalar> view;
-      const bool known = m.has_matrix() && m.affine();
+      const bool known = (m.has_matrix() || m.shared) && m.affine();
       if (!known) {
         if (n > largest_callable || !fit_affine(context, fitted, fitted_q)) return Step::stalled;
         view = {fitted.data(), n, n, false};
@@ -49,6 +49,7 @@ struct InfeasibilitySearch {
 
    private:
     static bool find(const ContextType& context, const Structure<Scalar>& m, Vector& d) {
+      if (m.shared) return search(context, m, ContextType::Function::to(*m.shared), d);
       const Index n = context.space.size();
       Vector q = Vector::Zero(2 * n);
       q.tail(n) = *m.q;
@@ -80,8 +81,9 @@ struct InfeasibilitySearch {
                        typename ContextType::Function function, Vector& d) {
       const Index n = outer.space.size();
       Space<Scalar> space;
-      space.assign(2 * n,
-                   [&](Index i) { return i < n ? outer.space[i] : recession(outer.space[i - n]); });
+      space.assign(
+          2 * n, [&](Index i) { return i < n ? outer.space[i] : recession(outer.space[i - n]); },
+          m.shared ? m.shared->prepare() : nullptr);
       Ledger ledger = outer.ledger.aside();
       const ContextType context{space, function, ledger};
       Point<Scalar> current{Vector::Zero(2 * n), Vector(2 * n)}, next = current;

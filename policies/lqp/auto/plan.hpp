@@ -50,7 +50,7 @@ class Plan {
     size_ = 0;
     const Index n = space.total_size();
     if (!f.affine()) {
-      if (n > 20 && !add_for_matrix(f, n)) add({{Stage::anderson, 30}});
+      if (n > 20 && !add_for_matrix(f, n) && !f.newton_first) add({{Stage::anderson, 30}});
       add({{Stage::newton}, {Stage::polish}, {Stage::interior}, {Stage::unscaled_newton}});
       if (!space.team()) add({{Stage::certificate}});
       add({{Stage::spectral, 1000}, {Stage::anderson, 1000}});
@@ -67,11 +67,11 @@ class Plan {
       add({{Stage::active_set, 4}});
     if (small) {
       add({{Stage::lemke, 1}});
-    } else if (!add_for_matrix(f, n) && !f.has_matrix()) {
+    } else if (!add_for_matrix(f, n) && !f.has_matrix() && !f.newton_first) {
       add({{Stage::spectral, 30}});
     }
     add({{Stage::interior}, {Stage::polish}});
-    if (f.has_matrix()) add({{Stage::certificate}});
+    if (f.has_matrix() || f.shared) add({{Stage::certificate}});
     add({{Stage::wide_interior}, {Stage::polish}});
     if (!small && n <= 500 && f.has_matrix()) add({{Stage::lemke, 10}});
     add({{Stage::newton}, {Stage::polish}});

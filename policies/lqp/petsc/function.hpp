@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lqp/operators/affine.hpp>
-#include <lqp/petsc/ksp_system.hpp>
+#include <lqp/petsc/violation.hpp>
+#include <lqp/problem.hpp>
 
 namespace lqp::petsc::detail {
 
@@ -13,17 +13,25 @@ struct DistributedFunction {
   std::function<void(ConstVectorRef, VectorRef)> evaluate;
   /// Without one, Newton steps are matrix-free.
   std::shared_ptr<KspSystem> system = {};
+  std::shared_ptr<Violation> violation = {};
   std::uint64_t revision = 0;
-  bool laplacian = false;
+  bool newton_first = false;
 
   Index size() const { return -1; }
   void operator()(ConstVectorRef x, VectorRef f) const { evaluate(x, f); }
   void describe(Structure<double>& into) const {
     into.system = system.get();
     into.revision = revision;
-    into.laplacian = laplacian;
+    into.shared = violation.get();
+    if (!system) return;
+    into.laplacian = system->facts().laplacian;
+    into.newton_first = newton_first || !system->facts().positive_diagonal;
   }
 };
+
+inline Bound<> bound_of(Vec vec, double otherwise) {
+  return vec != nullptr ? Bound<>(local_part(vec)) : Bound<>(otherwise);
+}
 
 /// F = Mx + q. The team and the PETSc objects must outlive it.
 inline DistributedFunction affine_function(Mat m, Vec q, MpiTeam& team,
@@ -45,12 +53,8 @@ inline DistributedFunction affine_function(Mat m, Vec q, MpiTeam& team,
   }};
   function.revision = add_slopes ? 0 : next_revision();
   if (!is_stored(m)) return function;
-  function.laplacian = is_laplacian_like(m, q, team);
-  const KspSystem::Update constant = [](const Vector& /*x*/, Vector& /*diagonal*/) {
-    return false;
-  };
-  function.system = std::make_shared<KspSystem>(m, q, team, add_slopes ? add_slopes : constant,
-                                                function.laplacian);
+  if (!add_slopes) function.violation = std::make_shared<Violation>(m, q, team);
+  function.system = std::make_shared<KspSystem>(m, q, team, std::move(add_slopes));
   return function;
 }
 

@@ -30,6 +30,38 @@ inline void check(PetscErrorCode code) {
                                                             : "error");
 }
 
+/// For work that PETSc calls: no exception may pass through its frames.
+template <class Work>
+PetscErrorCode as_error_code(Work work, MPI_Comm comm = PETSC_COMM_SELF) {
+  try {
+    work();
+  } catch (const Failure& failure) {
+    return failure.code;
+  } catch (const std::exception& error) {
+    SETERRQ(comm, PETSC_ERR_ARG_WRONG, "%s", error.what());
+  }
+  return 0;
+}
+
+template <class T>
+PetscObject as_object(T* object) {
+  return reinterpret_cast<PetscObject>(object);
+}
+
+template <class T>
+bool has_type(T* object, const char* type) {
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(as_object(object), type, &same));
+  return same == PETSC_TRUE;
+}
+
+template <class T>
+bool has_no_type(T* object) {
+  const char* type = nullptr;
+  check(PetscObjectGetType(as_object(object), &type));
+  return type == nullptr;
+}
+
 template <class T, PetscErrorCode (*Destroy)(T*)>
 class Handle {
  public:

@@ -2,155 +2,150 @@
 
 #include <functional>
 #include <lqp/linear/system.hpp>
+#include <lqp/petsc/krylov.hpp>
 #include <lqp/petsc/matrix_facts.hpp>
+#include <lqp/petsc/multigrid_operator.hpp>
+#include <lqp/petsc/stored_matrix.hpp>
 
 namespace lqp::petsc::detail {
 
-/// Newton and interior steps through a KSP.
+/// Newton and interior steps through a KSP. It looks at the matrix only once a method asks.
 class KspSystem final : public LinearSystem<double> {
  public:
-  /// `update(x, diagonal)` brings the Mat up to date and says whether that changed it; J is the Mat
-  /// plus the diagonal.
-  using Update = std::function<bool(const Vector& x, Vector& diagonal)>;
+  /// `update(x, slopes)` brings the Mat up to date; J is the Mat plus diag(slopes).
+  using Update = std::function<void(const Vector& x, Vector& slopes)>;
 
   /// Without a KSP it makes its own, which PETSc's options may then change.
-  KspSystem(Mat jacobian, Vec layout, MpiTeam& team, Update update, bool laplacian,
-            KSP ksp = nullptr)
-      : jacobian_(jacobian),
+  KspSystem(Mat jacobian, Vec layout, MpiTeam& team, Update update, KSP ksp = nullptr)
+      : given_(jacobian),
         team_(team),
         update_(std::move(update)),
-        laplacian_(laplacian),
-        ksp_(ksp),
+        krylov_(team, layout, ksp),
         in_(like(layout)),
         out_(like(layout)) {}
 
-  Index factorizations = 0, linear_iterations = 0;
+  Index factorizations() const { return factorizations_; }
+  Index linear_iterations() const { return krylov_.iterations(); }
+
+  /// Of the Mat as it is at the first call.
+  const MatrixFacts& facts() {
+    if (!matrix_) facts_ = facts_of(matrix_.emplace(given_, team_), in_, team_);
+    return facts_;
+  }
 
   bool linearize(const Point<double>& at) override {
-    diagonal_.setZero(at.x.size());
-    if (update_(at.x, diagonal_)) base_.reset();
+    facts();
+    if (!update_) return true;
+    update_(at.x, slopes_);
+    const StoredMatrix::Change change = matrix_->refresh();
+    if (change != StoredMatrix::Change::none) read_ = factored_ = false;
+    if (change == StoredMatrix::Change::pattern) shifted_.reset();
     return true;
   }
 
   void multiply(const Vector& v, Vector& out) override {
     out.resize(v.size());
-    check(MatMult(jacobian_, Lent(in_, v.data()), Lent(out_, out.data())));
-    out += diagonal_.cwiseProduct(v);
+    check(MatMult(given_, Lent(in_, v.data()), Lent(out_, out.data())));
+    if (slopes_.size() > 0) out += slopes_.cwiseProduct(v);
   }
 
   /// Rows stand in for columns, whose largest entries would cost a transpose.
   bool largest_entries(const Vector& s, Vector& out) override {
-    restore();
-    check(MatDiagonalScale(shifted_, Lent(in_, s.data()), Lent(out_, s.data())));
     out.resize(s.size());
-    check(MatGetRowMaxAbs(shifted_, Lent(out_, out.data()), nullptr));
+    if (facts_.laplacian) {
+      check(MatGetDiagonal(*matrix_, Lent(out_, out.data())));
+      out = out.cwiseAbs().cwiseProduct(s.cwiseAbs2());
+    } else {
+      copy_scaled(s);
+      check(MatGetRowMaxAbs(shifted_, Lent(out_, out.data()), nullptr));
+    }
     return true;
   }
 
   bool factor(const Vector& shift, const Vector* unit) override {
+    work_ = shift;
+    if (slopes_.size() > 0) work_ += slopes_;
     // An unchanged system keeps its preconditioner.
-    std::array<double, 1> changed{base_ != nullptr && factored_ && unit == nullptr &&
-                                          shift + diagonal_ == factored_shift_
-                                      ? 0.0
-                                      : 1.0};
-    team_.combine(changed, 0);
-    if (changed[0] == 0) return true;
-    restore();
-    factored_ = unit == nullptr;
-    factored_shift_ = shift + diagonal_;
-    scale_.resize(shift.size());
-    work_.resize(shift.size());
-    for (Index i = 0; i < shift.size(); ++i) {
-      // Multigrid relies on constant vectors being smooth, so a Laplacian is not rescaled.
-      scale_[i] = shift[i] == infinity  ? 0
-                  : unit && !laplacian_ ? 1 / std::sqrt((*unit)[i] + shift[i])
-                                        : 1;
-      work_[i] = scale_[i] == 0 ? 1 : scale_[i] * scale_[i] * (shift[i] + diagonal_[i]);
+    if (!team_.any(!factored_ || work_ != shift_)) return true;
+    shift_ = work_;
+    if (!std::exchange(chosen_, true)) choose();
+    if (multigrid_) {
+      if (!std::exchange(read_, true)) multigrid_->read(*matrix_);
+      multigrid_->update(shift_);
+      return factored_ = true;
     }
-    check(MatDiagonalScale(shifted_, Lent(in_, scale_.data()), Lent(out_, scale_.data())));
-    check(MatDiagonalSet(shifted_, Lent(in_, work_.data()), ADD_VALUES));
-    if (ksp_ == nullptr) make_ksp();
-    check(KSPSetOperators(ksp_, shifted_, shifted_));
-    ++factorizations;
-    return true;
+    // A user's multigrid relies on the smooth vectors of the matrix as it was given.
+    const bool rescale = unit != nullptr && (krylov_.ours() || !facts_.positive_diagonal);
+    scale_.resize(shift.size());
+    for (Index i = 0; i < shift.size(); ++i)
+      scale_[i] = shift[i] == infinity ? 0 : rescale ? 1 / std::sqrt((*unit)[i] + shift[i]) : 1;
+    return assemble();
   }
 
   bool solve(const Vector& rhs, Vector& out, double accuracy) override {
+    if (multigrid_) {
+      const auto iterate = [&](const Vector& b, Vector& x) {
+        return krylov_.solve(b, x, accuracy);
+      };
+      if (multigrid_->solve(rhs, out, iterate)) return true;
+      // The Jacobian has become singular, indefinite or far from symmetric.
+      krylov_.factorise();
+      multigrid_.reset();
+      scale_ = (shift_.array() < infinity).cast<double>();
+      if (!assemble()) return false;
+    }
+    if (!factored_) return false;
     work_ = scale_.cwiseProduct(rhs);
-    out.setZero(rhs.size());
-    if (sets_accuracy_)
-      check(KSPSetTolerances(ksp_, accuracy, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
-    check(KSPSolve(ksp_, Lent(in_, work_.data()), Lent(out_, out.data())));
+    const bool solved = krylov_.solve(work_, out, accuracy);
     out.array() *= scale_.array();
-    KSPConvergedReason reason{};
-    PetscInt steps = 0;
-    check(KSPGetConvergedReason(ksp_, &reason));
-    check(KSPGetIterationNumber(ksp_, &steps));
-    linear_iterations += steps;
-    std::array<double, 1> failed{
-        (reason > 0 || reason == KSP_DIVERGED_ITS) && out.allFinite() ? 0.0 : 1.0};
-    team_.combine(failed, 0);
-    return failed[0] == 0;
+    return solved;
   }
 
  private:
-  void restore() {
+  void choose() {
+    if (!krylov_.ours()) return;
+    if (!facts_.laplacian) return krylov_.factorise();
+    krylov_.prefer_conjugate_gradients();
+    multigrid_.emplace(team_, krylov_, in_);
+  }
+
+  void copy_scaled(const Vector& s) {
     factored_ = false;
-    if (base_ != nullptr) return check(MatCopy(base_, shifted_, SAME_NONZERO_PATTERN));
-    base_ = with_full_diagonal(jacobian_, in_);
-    check(MatDuplicate(base_, MAT_COPY_VALUES, shifted_.reset()));
-  }
-
-  static bool has_option(const char* name) {
-    PetscBool found = PETSC_FALSE;
-    check(PetscOptionsHasName(nullptr, nullptr, name, &found));
-    return found == PETSC_TRUE;
-  }
-
-  /// These have no function to set them. They stand in the options database while this lives.
-  void set_default(const char* name, const char* value) {
-    if (has_option(name)) return;
-    check(PetscOptionsSetValue(nullptr, name, value));
-    defaults_.emplace_back(name, [](const char* set) { PetscOptionsClearValue(nullptr, set); });
-  }
-
-  void make_ksp() {
-    check(KSPCreate(team_.comm(), own_ksp_.reset()));
-    ksp_ = own_ksp_;
-    PC pc = nullptr;
-    check(KSPGetPC(ksp_, &pc));
-    PetscBool has_mumps = PETSC_FALSE, has_hypre = PETSC_FALSE;
-    check(PetscHasExternalPackage("mumps", &has_mumps));
-    check(PetscHasExternalPackage("hypre", &has_hypre));
-    check(KSPSetType(ksp_, laplacian_ ? KSPCG : KSPFGMRES));
-    check(KSPSetTolerances(ksp_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 200));
-    if (laplacian_) {
-      check(PCSetType(pc, has_hypre ? PCHYPRE : PCGAMG));
-      // Each step sets the levels up anew and uses them for a few cycles, so they should be cheap.
-      set_default("-pc_hypre_boomeramg_coarsen_type", "HMIS");
-      set_default("-pc_hypre_boomeramg_interp_type", "ext+i");
-      set_default("-pc_hypre_boomeramg_agg_nl", "1");
-      set_default("-pc_hypre_boomeramg_P_max", "4");
-    } else if (has_mumps) {
-      check(PCSetType(pc, PCLU));
-      check(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
-      // The zero diagonal of a KKT system delays pivots, which overruns MUMPS's usual workspace.
-      set_default("-mat_mumps_icntl_14", "1000");
+    if (shifted_ != nullptr) {
+      check(MatCopy(*matrix_, shifted_, SAME_NONZERO_PATTERN));
+    } else {
+      check(MatDuplicate(*matrix_, MAT_COPY_VALUES, shifted_.reset()));
+      MatNullSpace smooth = nullptr;
+      check(MatGetNearNullSpace(given_, &smooth));
+      check(MatSetNearNullSpace(shifted_, smooth));
     }
-    check(KSPSetFromOptions(ksp_));
-    sets_accuracy_ = !has_option("-ksp_rtol");
+    check(MatDiagonalScale(shifted_, Lent(in_, s.data()), Lent(out_, s.data())));
   }
 
-  Mat jacobian_;
+  /// Hands S·(M + diag(shift))·S to the KSP, with a row of the identity for each pinned one.
+  bool assemble() {
+    copy_scaled(scale_);
+    work_ = (scale_.array() == 0).select(1, scale_.cwiseAbs2().cwiseProduct(shift_));
+    check(MatDiagonalSet(shifted_, Lent(in_, work_.data()), ADD_VALUES));
+    ++factorizations_;
+    factored_ = krylov_.set_matrix(shifted_);
+    // Only a new Mat makes PETSc forget a failed factorisation.
+    if (!factored_) shifted_.reset();
+    return factored_;
+  }
+
+  Mat given_;
   MpiTeam& team_;
   Update update_;
-  bool laplacian_, sets_accuracy_ = false, factored_ = false;
-  KSP ksp_;
-  OwnedKsp own_ksp_;
-  std::vector<std::unique_ptr<const char, void (*)(const char*)>> defaults_;
+  std::optional<StoredMatrix> matrix_;
+  MatrixFacts facts_;
+  Krylov krylov_;
+  std::optional<MultigridOperator> multigrid_;
   OwnedVec in_, out_;
-  OwnedMat base_, shifted_;
-  Vector diagonal_, factored_shift_, scale_, work_;
+  OwnedMat shifted_;
+  Vector slopes_, shift_, scale_, work_;
+  bool chosen_ = false, read_ = false, factored_ = false;
+  Index factorizations_ = 0;
 };
 
 }  // namespace lqp::petsc::detail

@@ -8,17 +8,14 @@ namespace lqp::petsc {
 namespace detail {
 
 template <class MethodType>
-Result run(const DistributedFunction& function, MpiTeam& team, const Bound<>& lower,
-           const Bound<>& upper, Vec x, const MethodType& method, const Options& options) {
+Result run(const MethodType& method, const DistributedFunction& function, MpiTeam& team,
+           const Bound<>& lower, const Bound<>& upper, const Vector& start,
+           const Options& options) {
   Result result;
   Driver<double, const DistributedFunction, MethodType>(function, method, &team)
-      .run(lower, upper, local_part(x), options, result);
-  if (function.system) result.factorizations = function.system->factorizations;
+      .run(lower, upper, start, options, result);
+  if (function.system) result.factorizations = function.system->factorizations();
   return result;
-}
-
-inline Bound<> bound_of(Vec vec, double otherwise) {
-  return vec != nullptr ? Bound<>(local_part(vec)) : Bound<>(otherwise);
 }
 
 }  // namespace detail
@@ -34,8 +31,9 @@ Result solve(Mat m, Vec q, Vec lower, Vec upper, Vec x, const MethodType& method
     if (detail::local_size(x) != detail::local_size(q))
       detail::refuse("x and q must have the same layout");
   });
-  Result result = detail::run(detail::affine_function(m, q, team), team, detail::bound_of(lower, 0),
-                              detail::bound_of(upper, infinity), x, method, options);
+  Result result =
+      detail::run(method, detail::affine_function(m, q, team), team, detail::bound_of(lower, 0),
+                  detail::bound_of(upper, infinity), detail::local_part(x), options);
   detail::set_local_part(x, result.x);
   return result;
 }

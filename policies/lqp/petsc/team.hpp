@@ -35,7 +35,7 @@ void together(MPI_Comm comm, Work work) {
 /// The reductions of the core, over the processes that share a Vec.
 class MpiTeam final : public Team {
  public:
-  explicit MpiTeam(Vec layout) : comm_(PetscObjectComm(reinterpret_cast<PetscObject>(layout))) {
+  explicit MpiTeam(Vec layout) : comm_(PetscObjectComm(as_object(layout))) {
     check(VecGetOwnershipRange(layout, &offset_, nullptr));
     check(VecGetSize(layout, &size_));
     check(MPI_Type_contiguous(std::tuple_size_v<Mixed>, MPI_DOUBLE, &mixed_type_));
@@ -62,6 +62,12 @@ class MpiTeam final : public Team {
     std::copy(values.begin(), values.end(), mixed.begin() + 1);
     check(MPI_Allreduce(MPI_IN_PLACE, mixed.data(), 1, mixed_type_, mixed_operation_, comm_));
     std::copy_n(mixed.begin() + 1, values.size(), values.begin());
+  }
+
+  bool any(bool mine) {
+    double found = mine ? 1 : 0;
+    combine({&found, 1}, 0);
+    return found > 0;
   }
 
   void refuse_if_any(const std::string& complaint) override { refuse_together(comm_, complaint); }

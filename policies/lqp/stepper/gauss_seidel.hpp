@@ -27,7 +27,8 @@ struct GaussSeidel {
     void start(const ContextType& context, const Point<Scalar>& point) {
       m_ = detail::structure_of<Scalar>(context.function);
       if (!m_.has_matrix() || !m_.affine())
-        detail::refuse("Gauss-Seidel needs F = Mx + q with M as an unscaled matrix");
+        detail::refuse(
+            "Gauss-Seidel needs F = Mx + q with M as an unscaled matrix, on one process");
       if (std::exchange(revision_, m_.revision) == m_.revision) return;
       steps_.setZero(point.x.size());
       m_.for_each_entry([&](Index i, Index j, Scalar value) { steps_[i] += i == j ? value : 0; });

@@ -34,7 +34,8 @@ class Lemke::Stepper {
   void start(const ContextType& context, const Point<Scalar>& /*point*/) {
     const auto m = detail::structure_of<Scalar>(context.function);
     if (!m.has_matrix() || !m.affine())
-      detail::refuse("Lemke's method needs F = Mx + q with M as an unscaled matrix");
+      detail::refuse(
+          "Lemke's method needs F = Mx + q with M as an unscaled matrix, on one process");
     const Space<Scalar>& space = context.space;
     if (space.size() > largest)
       detail::refuse("Lemke's dense tableau takes at most ", largest, " unknowns");

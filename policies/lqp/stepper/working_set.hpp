@@ -43,7 +43,8 @@ class WorkingSet<Inner>::Steps {
 
   void start(const ContextType& context, const Point<Scalar>& point) {
     m_ = detail::structure_of<Scalar>(context.function);
-    if (!m_.dense) detail::refuse("a working set needs F with M as a dense, unscaled matrix");
+    if (!m_.dense)
+      detail::refuse("a working set needs F with M as a dense, unscaled matrix, on one process");
     diagonal_ = 0;
     for (Index i = 0; i < point.x.size(); ++i) diagonal_ = std::max(diagonal_, (*m_.dense)(i, i));
     // A first step that is accepted saves the products of a search for one.

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <lqp/petsc/defaults.hpp>
+#include <lqp/petsc/team.hpp>
+
+namespace lqp::petsc::detail {
+
+/// A KSP for one solve: our own, or one that is lent and gets its settings back. What the user has
+/// set stays as it is.
+class Krylov {
+ public:
+  Krylov(MpiTeam& team, Vec layout, KSP lent)
+      : team_(team), ksp_(lent), in_(like(layout)), out_(like(layout)) {
+    if (lent == nullptr) {
+      check(KSPCreate(team.comm(), own_.reset()));
+      ksp_ = own_;
+      leave_choice_open(ksp_);
+      check(KSPSetFromOptions(ksp_));
+    }
+    check(KSPGetTolerances(ksp_, &accuracy_, nullptr, nullptr, &most_steps_));
+    ours_ = choice_is_open(ksp_);
+    sets_type_ =
+        ours_ && !has_option(ksp_, "ksp_type") && (has_type(ksp_, KSPGMRES) || has_no_type(ksp_));
+    sets_accuracy_ = !has_option(ksp_, "ksp_rtol") && accuracy_ == petsc_accuracy;
+    sets_steps_ = !has_option(ksp_, "ksp_max_it") && most_steps_ == petsc_steps;
+  }
+  Krylov(const Krylov&) = delete;
+  Krylov& operator=(const Krylov&) = delete;
+  ~Krylov() {
+    if (own_ != nullptr) return;
+    as_error_code([this] {
+      check(KSPSetTolerances(ksp_, accuracy_, PETSC_DEFAULT, PETSC_DEFAULT, most_steps_));
+      if (sets_type_) set_type(KSPGMRES);
+      if (!ours_) return;
+      check(KSPReset(ksp_));
+      leave_choice_open(ksp_);
+    });
+  }
+
+  operator KSP() const { return ksp_; }
+  /// Whether the user has left the preconditioner to us.
+  bool ours() const { return ours_; }
+  Index iterations() const { return iterations_; }
+
+  /// For a symmetric system with a preconditioner that varies.
+  void prefer_conjugate_gradients() {
+    if (!sets_type_) return;
+    set_type(KSPFCG);
+    check(KSPFCGSetMmax(ksp_, 1));
+    check(KSPFCGSetNprealloc(ksp_, 1));
+    check(KSPSetNormType(ksp_, KSP_NORM_UNPRECONDITIONED));
+  }
+
+  void factorise() {
+    if (sets_type_) set_type(KSPFGMRES);
+    use_factorisation(ksp_, defaults_);
+    // Here a -pc_type can only be our own marker, which would undo the choice.
+    if (!has_option(ksp_, "pc_type")) check(PCSetFromOptions(preconditioner_of(ksp_)));
+  }
+
+  /// False if the preconditioner cannot be had, as for a singular matrix. No solve may follow then.
+  bool set_matrix(Mat m) {
+    check(KSPSetOperators(ksp_, m, m));
+    check(KSPSetUp(ksp_));
+    PCFailedReason reason{};
+    check(PCGetFailedReasonRank(preconditioner_of(ksp_), &reason));
+    return !team_.any(reason != PC_NOERROR);
+  }
+
+  /// Running out of steps is a failure only with our own settings, if the residual has not halved.
+  bool solve(const Vector& b, Vector& x, double accuracy) {
+    check(KSPSetTolerances(ksp_, sets_accuracy_ ? accuracy : accuracy_, PETSC_DEFAULT,
+                           PETSC_DEFAULT,
+                           !sets_steps_ ? most_steps_
+                           : ours_      ? 100
+                                        : 1000));
+    x.setZero(b.size());
+    check(KSPSolve(ksp_, Lent(in_, b.data()), Lent(out_, x.data())));
+    KSPConvergedReason reason{};
+    PetscInt steps = 0;
+    PetscReal left = 0;
+    check(KSPGetConvergedReason(ksp_, &reason));
+    check(KSPGetIterationNumber(ksp_, &steps));
+    check(KSPGetResidualNorm(ksp_, &left));
+    iterations_ += steps;
+    std::array totals{b.squaredNorm(), x.allFinite() ? 0.0 : 1.0};
+    team_.combine(totals, 2);
+    return totals[1] == 0 &&
+           (reason > 0 || (reason == KSP_DIVERGED_ITS &&
+                           (!ours_ || !sets_steps_ || left <= std::sqrt(totals[0]) / 2)));
+  }
+
+ private:
+  /// PETSc's defaults, which suit neither a loose step nor an exact one.
+  static constexpr double petsc_accuracy = 1e-5;
+  static constexpr PetscInt petsc_steps = 10'000;
+
+  /// One type's norm and side are not always legal in the next.
+  void set_type(KSPType type) {
+    check(KSPSetType(ksp_, type));
+    check(KSPSetNormType(ksp_, KSP_NORM_DEFAULT));
+    check(KSPSetPCSide(ksp_, PC_SIDE_DEFAULT));
+  }
+
+  MpiTeam& team_;
+  DefaultOptions defaults_;
+  OwnedKsp own_;
+  KSP ksp_;
+  OwnedVec in_, out_;
+  PetscReal accuracy_ = 0;
+  PetscInt most_steps_ = 0;
+  bool ours_ = false, sets_type_ = false, sets_accuracy_ = false, sets_steps_ = false;
+  Index iterations_ = 0;
+};
+
+}  // namespace lqp::petsc::detail

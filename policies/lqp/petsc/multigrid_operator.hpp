@@ -1,0 +1,155 @@
+#pragma once
+
+#include <lqp/petsc/mpi_levels.hpp>
+#include <optional>
+
+namespace lqp::petsc::detail {
+
+/// M + diag(shift) for a KSP, never assembled, and our multigrid as its preconditioner. A new shift
+/// costs one pass, where setting up BoomerAMG would cost several times the whole solve.
+class MultigridOperator {
+ public:
+  MultigridOperator(MpiTeam& team, KSP ksp, Vec layout)
+      : team_(team), ksp_(ksp), in_(like(layout)), out_(like(layout)) {
+    const auto mine = PetscInt(local_size(layout)), all = PetscInt(team.total_size());
+    check(MatCreateShell(team.comm(), mine, mine, all, all, this, shell_.reset()));
+    check(MatShellSetOperation(shell_, MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
+    PC pc = preconditioner_of(ksp);
+    check(PCSetType(pc, PCSHELL));
+    check(PCShellSetName(pc, "lqp's aggregation multigrid"));
+    check(PCShellSetContext(pc, this));
+    check(PCShellSetApply(pc, precondition));
+    check(KSPSetOperators(ksp, shell_, shell_));
+  }
+  MultigridOperator(const MultigridOperator&) = delete;
+  MultigridOperator& operator=(const MultigridOperator&) = delete;
+
+  /// Takes a new M, which must outlive its use. The levels stay if only its diagonal has changed.
+  void read(Mat m) {
+    m_ = m;
+    auto [block, border] = split(m);
+    diagonal_ = block.diagonal;
+    const bool same = levels_ && block.starts == multigrid_.matrix().starts &&
+                      block.columns == multigrid_.matrix().columns &&
+                      block.values == multigrid_.matrix().values &&
+                      border == levels_->top().entries();
+    if (!team_.any(!same)) return multigrid_.set_diagonal(diagonal_);
+    find_lone_rows(block, border);
+    levels_.emplace(team_, Border(team_.comm(), block.size(), std::move(border)),
+                    option_name(ksp_, "lqp_coarse_").substr(1));
+    multigrid_.analyse(std::move(block), &*levels_);
+  }
+
+  /// An infinite shift pins its row.
+  void update(const Vector& shift) {
+    shift_ = shift;
+    for (LoneRow& lone : lone_rows_)
+      lone.pivot = diagonal_[lone.row] + std::exchange(shift_[lone.row], infinity);
+    multigrid_.update(shift_);
+  }
+
+  /// `iterate(b, x)` runs the KSP.
+  template <class Iterate>
+  bool solve(const Vector& rhs, Vector& out, Iterate iterate) {
+    if (any_lone_rows_) {
+      out.setZero(rhs.size());
+      for (const LoneRow& lone : lone_rows_) out[lone.row] = rhs[lone.row] / lone.pivot;
+      b_.resize(rhs.size());
+      check(MatMult(m_, Lent(in_, out.data()), Lent(out_, b_.data())));
+      b_ = (shift_.array() < infinity).select(rhs - b_, 0);
+    } else {
+      b_ = (shift_.array() < infinity).select(rhs, 0);
+    }
+    const bool solved = iterate(b_, out);
+    for (const LoneRow& lone : lone_rows_) out[lone.row] = rhs[lone.row] / lone.pivot;
+    return solved;
+  }
+
+ private:
+  /// A row with only its diagonal, as MatZeroRows leaves for a boundary condition. Its column may
+  /// spoil the symmetry, so it is solved first and then pinned.
+  struct LoneRow {
+    Index row;
+    double pivot;
+  };
+
+  std::pair<SplitMatrix<double>, std::vector<Border::Entry>> split(Mat m) const {
+    const Index first = team_.offset(), rows = local_size(in_);
+    MatInfo info{};
+    check(MatGetInfo(m, MAT_LOCAL, &info));
+    SplitMatrix<double> block;
+    block.reserve(rows, std::max<Index>(0, Index(info.nz_used) - rows));
+    std::vector<Border::Entry> border;
+    for_each_row(m, [&](PetscInt row, auto columns, auto values) {
+      for (std::size_t p = 0; p < values.size(); ++p) {
+        if (columns[p] == row) {
+          block.diagonal[row - first] = values[p];
+        } else if (values[p] == 0) {
+          continue;
+        } else if (columns[p] < first || columns[p] >= first + rows) {
+          border.push_back({int(row - first), columns[p], values[p]});
+        } else {
+          block.columns.push_back(int(columns[p] - first));
+          block.values.push_back(values[p]);
+        }
+      }
+      block.end_row();
+    });
+    return {std::move(block), std::move(border)};
+  }
+
+  void find_lone_rows(const SplitMatrix<double>& block, const std::vector<Border::Entry>& border) {
+    std::vector<bool> borders(block.size());
+    for (const Border::Entry& entry : border) borders[entry.row] = true;
+    lone_rows_.clear();
+    for (Index i = 0; i < block.size(); ++i) {
+      if (block.starts[i] == block.starts[i + 1] && !borders[i]) lone_rows_.push_back({i, 1});
+    }
+    any_lone_rows_ = team_.any(!lone_rows_.empty());
+  }
+
+  /// The KSP's vectors are zero in the pinned rows, so the pinned columns need no mask.
+  static PetscErrorCode multiply(Mat shell, Vec v, Vec product) {
+    MultigridOperator* self = nullptr;
+    PetscCall(MatShellGetContext(shell, &self));
+    PetscCall(MatMult(self->m_, v, product));
+    return with_arrays(v, product, [&shift = self->shift_](auto in, auto out) {
+      for (Index i = 0; i < shift.size(); ++i)
+        out[i] = shift[i] < infinity ? out[i] + shift[i] * in[i] : 0;
+    });
+  }
+
+  static PetscErrorCode precondition(PC pc, Vec b, Vec z) {
+    MultigridOperator* self = nullptr;
+    PetscCall(PCShellGetContext(pc, &self));
+    return with_arrays(b, z, [&](auto in, auto out) { self->multigrid_.precondition(in, out); });
+  }
+
+  template <class Work>
+  static PetscErrorCode with_arrays(Vec in, Vec out, Work work) {
+    const double* from = nullptr;
+    double* to = nullptr;
+    PetscCall(VecGetArrayRead(in, &from));
+    PetscCall(VecGetArray(out, &to));
+    const PetscErrorCode code = as_error_code([&] {
+      const Index size = local_size(in);
+      work(Eigen::Map<const Vector>(from, size), Eigen::Map<Vector>(to, size));
+    });
+    PetscCall(VecRestoreArray(out, &to));
+    PetscCall(VecRestoreArrayRead(in, &from));
+    return code;
+  }
+
+  MpiTeam& team_;
+  KSP ksp_;
+  Mat m_ = nullptr;
+  OwnedMat shell_;
+  OwnedVec in_, out_;
+  std::optional<MpiLevels> levels_;
+  Multigrid<double> multigrid_;
+  Vector diagonal_, shift_, b_;
+  std::vector<LoneRow> lone_rows_;
+  bool any_lone_rows_ = false;
+};
+
+}  // namespace lqp::petsc::detail

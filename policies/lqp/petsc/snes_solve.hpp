@@ -1,0 +1,133 @@
+#pragma once
+
+#include <petsc/private/snesimpl.h>
+
+#include <lqp/options.hpp>
+#include <lqp/petsc/function.hpp>
+#include <lqp/problem.hpp>
+#include <lqp/result.hpp>
+
+namespace lqp::petsc::detail {
+
+/// One SNESSolve. PETSc's convergence test decides, on the 2-norm of the natural residual.
+class SnesSolve {
+ public:
+  explicit SnesSolve(SNES snes)
+      : snes_(snes),
+        team_(snes->vec_sol),
+        x_(like(snes->vec_sol)),
+        f_(like(snes->vec_sol)),
+        lower_(bound_of(snes->xl, -infinity)),
+        upper_(bound_of(snes->xu, infinity)) {}
+
+  /// `run(function, team, lower, upper, start, options)` runs a method and returns its result.
+  template <class Run>
+  void operator()(Run run) {
+    snes_->reason = SNES_CONVERGED_ITERATING;
+    const Vector start = local_part(snes_->vec_sol);
+    DistributedFunction function{[this](ConstVectorRef x, VectorRef f) { evaluate(x, f); }};
+    add_jacobian(function, start);
+    const Options options{
+        .tolerance = 0,
+        .max_iterations = snes_->max_its,
+        .observer = [this](const Progress& progress) { return observe(progress); }};
+    const Result result = run(function, team_, lower_, upper_, start, options);
+    count_linear_iterations();
+    if (snes_->reason != SNES_CONVERGED_ITERATING) return;
+    adopt(result.x, result.f);
+    check(PetscInfo(snes_, "%s\n", result.message.c_str()));
+    snes_->reason = result.solved()                            ? SNES_CONVERGED_FNORM_ABS
+                    : result.status == Status::iteration_limit ? SNES_DIVERGED_MAX_IT
+                    : result.status != Status::not_finite      ? SNES_DIVERGED_LOCAL_MIN
+                    : left_domain_                             ? SNES_DIVERGED_FUNCTION_DOMAIN
+                                                               : SNES_DIVERGED_FNORM_NAN;
+  }
+
+ private:
+  /// A limit that was meant for Newton steps leaves no room for trying cheaper ones first.
+  static constexpr PetscInt few_steps = 1000;
+
+  void evaluate(ConstVectorRef x, VectorRef f) {
+    check(SNESComputeFunction(snes_, Lent(x_, x.data()), Lent(f_, f.data())));
+    left_domain_ = team_.any(std::exchange(snes_->domainerror, PETSC_FALSE) == PETSC_TRUE);
+    if (left_domain_) f.setConstant(NAN);
+  }
+
+  /// Without a matrix whose entries can be read, Newton steps are matrix-free.
+  void add_jacobian(DistributedFunction& function, Vector start) {
+    PetscErrorCode (*compute)(SNES, Vec, Mat, Mat, void*) = nullptr;
+    check(SNESGetJacobian(snes_, nullptr, nullptr, &compute, nullptr));
+    if (compute == nullptr || snes_->jacobian == nullptr) return;
+    Mat stored = is_stored(snes_->jacobian) ? snes_->jacobian : snes_->jacobian_pre;
+    if (stored == nullptr || !is_stored(stored)) return;
+    for (Index i = 0; i < start.size(); ++i) start[i] = box(i).project(start[i]);
+    compute_jacobian(start);
+    KSP ksp = nullptr;
+    check(SNESGetKSP(snes_, &ksp));
+    function.system = system_ = std::make_shared<KspSystem>(
+        stored, x_, team_, [this](const Vector& x, Vector& /*slopes*/) { compute_jacobian(x); },
+        ksp);
+    function.newton_first = snes_->max_its <= few_steps;
+  }
+
+  void compute_jacobian(const Vector& x) {
+    if (!team_.any(linearized_at_.size() != x.size() || linearized_at_ != x)) return;
+    linearized_at_ = x;
+    check(SNESComputeJacobian(snes_, Lent(x_, x.data()), snes_->jacobian, snes_->jacobian_pre));
+  }
+
+  Interval<double> box(Index i) const { return {lower_[i], upper_[i]}; }
+
+  /// Makes this the SNES's point, with its norms.
+  void adopt(const Vector& x, const Vector& f) {
+    std::array<double, 3> squares{x.squaredNorm(), (x - local_part(snes_->vec_sol)).squaredNorm(),
+                                  0};
+    for (Index i = 0; i < x.size(); ++i) {
+      const double residual = box(i).residual(x[i], f[i]);
+      squares[2] += residual * residual + 0 * f[i];
+    }
+    team_.combine(squares, 3);
+    set_local_part(snes_->vec_sol, x);
+    set_local_part(snes_->vec_func, f);
+    snes_->xnorm = std::sqrt(squares[0]);
+    snes_->ynorm = snes_->iter > 0 ? std::sqrt(squares[1]) : 0;
+    snes_->norm = std::sqrt(squares[2]);
+  }
+
+  /// Returns those since the last call.
+  PetscInt count_linear_iterations() {
+    const Index total = system_ ? system_->linear_iterations() : 0;
+    const auto added = PetscInt(total - std::exchange(linear_iterations_, total));
+    snes_->linear_its += added;
+    return added;
+  }
+
+  bool observe(const Progress& progress) {
+    snes_->iter = PetscInt(progress.iteration);
+    if (progress.fresh) {
+      adopt(progress.x, progress.f);
+    } else {
+      Vector f(progress.x.size());
+      evaluate(progress.x, f);
+      adopt(progress.x, f);
+    }
+    check(SNESLogConvergenceHistory(snes_, snes_->norm, count_linear_iterations()));
+    check(SNESMonitor(snes_, snes_->iter, snes_->norm));
+    check(snes_->ops->converged(snes_, snes_->iter, snes_->xnorm, snes_->ynorm, snes_->norm,
+                                &snes_->reason, snes_->cnvP));
+    if (snes_->reason != SNES_CONVERGED_ITERATING) return false;
+    if (snes_->ops->update != nullptr) check(snes_->ops->update(snes_, snes_->iter));
+    return true;
+  }
+
+  SNES snes_;
+  MpiTeam team_;
+  OwnedVec x_, f_;
+  Bound<> lower_, upper_;
+  std::shared_ptr<KspSystem> system_;
+  Vector linearized_at_;
+  Index linear_iterations_ = 0;
+  bool left_domain_ = false;
+};
+
+}  // namespace lqp::petsc::detail

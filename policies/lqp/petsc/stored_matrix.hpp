@@ -1,0 +1,52 @@
+#pragma once
+
+#include <petsc/private/petscimpl.h>
+
+#include <lqp/petsc/entries.hpp>
+#include <lqp/petsc/team.hpp>
+
+namespace lqp::petsc::detail {
+
+/// A user's Mat in AIJ form with every diagonal entry stored. It is copied only if it is not so.
+class StoredMatrix {
+ public:
+  StoredMatrix(Mat given, MpiTeam& team) : given_(given), team_(team) { refresh(); }
+
+  operator Mat() const { return copy_ != nullptr ? Mat(copy_) : given_; }
+
+  enum class Change { none, values, pattern };
+
+  /// Follows the user's Mat, and says how that has changed since the last call.
+  Change refresh() {
+    PetscObjectState values = 0, pattern = 0;
+    check(PetscObjectStateGet(as_object(given_), &values));
+    check(MatGetNonzeroState(given_, &pattern));
+    if (!team_.any(std::exchange(values_, values) != values)) return Change::none;
+    // Conversion may drop zeros, and so change the pattern.
+    const bool is_aij = has_type(given_, MATSEQAIJ) || has_type(given_, MATMPIAIJ);
+    copy_.reset();
+    if (!is_aij) check(MatConvert(given_, MATAIJ, MAT_INITIAL_MATRIX, copy_.reset()));
+    PetscBool missing = PETSC_FALSE;
+    check(MatMissingDiagonal(*this, &missing, nullptr));
+    if (team_.any(missing == PETSC_TRUE)) store_diagonal();
+    return team_.any(std::exchange(pattern_, pattern) != pattern || !is_aij) ? Change::pattern
+                                                                             : Change::values;
+  }
+
+ private:
+  void store_diagonal() {
+    PetscInt first = 0, last = 0;
+    check(MatGetOwnershipRange(given_, &first, &last));
+    Entries zeros;
+    for (PetscInt i = first; i < last; ++i) zeros.add(i, i, 0);
+    if (copy_ == nullptr) check(MatDuplicate(given_, MAT_COPY_VALUES, copy_.reset()));
+    check(MatAXPY(copy_, 1, zeros.assemble(team_.comm(), last - first), DIFFERENT_NONZERO_PATTERN));
+  }
+
+  Mat given_;
+  MpiTeam& team_;
+  OwnedMat copy_;
+  PetscObjectState values_ = -1, pattern_ = -1;
+};
+
+}  // namespace lqp::petsc::detail
