@@ -10,10 +10,6 @@
 namespace lqp::cli {
 namespace {
 
-Vector to_vector(const std::vector<double>& values) {
-  return Eigen::Map<const Vector>(values.data(), Index(values.size()));
-}
-
 AnyFunction affine_function(const io::ProblemData& data, const std::optional<Vector>& arctan) {
   const io::Matrix& m = data.matrix;
   const auto complete = [&](const auto& matrix) -> AnyFunction {
@@ -94,6 +90,10 @@ Input from_model(const Arguments& arguments) {
 
 }  // namespace
 
+Vector to_vector(const std::vector<double>& values) {
+  return Eigen::Map<const Vector>(values.data(), Index(values.size()));
+}
+
 Vector number_or_file(const Arguments& arguments, const std::string& flag, Index size,
                       io::Infinite infinite) {
   const std::string word = arguments.text(flag);
@@ -130,16 +130,17 @@ void require_one_source(const Arguments& arguments) {
 }
 
 std::vector<Flag> input_flags() {
-  return {{"matrix", "FILE",
-           "M in F = d*atan(x) + Mx + q: Matrix Market, text, CSV, .npy, .npz or .mat"},
-          {"vector", "FILE", "q"},
-          {"arctan", "FILE|NUMBER", "d (default 0)"},
-          {"lower", "FILE|NUMBER", "lower bounds (default 0); may hold -inf"},
-          {"upper", "FILE|NUMBER", "upper bounds (default inf)"},
-          {"problem", "NAME", "a built-in problem; see lqp list"},
-          {"size", "N", "its size"},
-          {"seed", "S", "its seed (default 1)"},
-          {"start", "FILE|NUMBER", "the start (default 1); it is moved into the box"}};
+  return {
+      {"matrix", "FILE",
+       "M in F = d*atan(x) + Mx + q: Matrix Market, text, CSV, .npy, .npz, .mat or PETSc binary"},
+      {"vector", "FILE", "q"},
+      {"arctan", "FILE|NUMBER", "d (default 0)"},
+      {"lower", "FILE|NUMBER", "lower bounds (default 0); may hold -inf"},
+      {"upper", "FILE|NUMBER", "upper bounds (default inf)"},
+      {"problem", "NAME", "a built-in problem; see lqp list"},
+      {"size", "N", "its size"},
+      {"seed", "S", "its seed (default 1)"},
+      {"start", "FILE|NUMBER", "the start (default 1); it is moved into the box"}};
 }
 
 Input load_input(const Arguments& arguments) {

@@ -26,6 +26,7 @@ struct Input {
 std::vector<Flag> input_flags();
 Input load_input(const Arguments& arguments);
 
+Vector to_vector(const std::vector<double>& values);
 void require_one_source(const Arguments& arguments);
 /// The value of a flag that is one number for all components, or a file.
 Vector number_or_file(const Arguments& arguments, const std::string& flag, Index size,

@@ -32,7 +32,7 @@ std::string Report::as_text() const {
   if (!output.empty())
     return text(out, result.solved() ? "x" : "The point", " is in ", output, "\n");
   if (!result.solved()) return out;
-  constexpr Index most_shown = 8;
+
   const Index shown = std::min(result.x.size(), most_shown);
   out += "x = (";
   for (Index i = 0; i < shown; ++i) out += text(i > 0 ? ", " : "", Rounded{result.x[i], 7});

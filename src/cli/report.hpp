@@ -7,6 +7,9 @@
 namespace lqp::cli {
 
 struct Report {
+  /// It needs no more entries of x than this.
+  static constexpr Index most_shown = 8;
+
   const Result& result;
   const Options& options;
   /// The name that was asked for; the result says what ran.

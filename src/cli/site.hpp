@@ -13,11 +13,16 @@ class Site {
   virtual Input load(const Arguments& arguments) { return load_input(arguments); }
   /// Runs work on the one process that writes files; its failure is everyone's.
   virtual void on_writer(const std::function<void()>& work) { work(); }
-  /// The whole vector, on the process that writes.
-  virtual Vector gather(const Vector& part) { return part; }
-  virtual bool any(bool mine) { return mine; }
+  /// The sum over the processes.
+  virtual Index total(Index mine) { return mine; }
+  /// Hands each process's part of a vector to `take`, in order, on the process that writes.
+  virtual void collect(const Vector& part, const std::function<void(const Vector&)>& take) {
+    take(part);
+  }
   /// More members for the JSON object, each after a comma.
   virtual std::string json_members() { return ""; }
+
+  bool any(bool mine) { return total(mine ? 1 : 0) > 0; }
 };
 
 int solve_command(const Words& words, Site& site);

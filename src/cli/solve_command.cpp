@@ -22,7 +22,7 @@ Usage solve_usage() {
       input_flags() + method_flags() + limit_flags() +
           std::vector<Flag>{
               {"output", "FILE",
-               "write x, one value per line (or .mtx, .npy; - is standard output)"},
+               "write x, one value per line (or .mtx, .npy, .petsc; - is standard output)"},
               {"checkpoint", "SECONDS",
                "also write --output at these intervals; go on from it with --start"},
               {"trace", "FILE", "write the residual and step sizes of each iteration as CSV"},
@@ -34,9 +34,25 @@ Usage solve_usage() {
       true};
 }
 
-void write_point(io::OutputFile& file, const Vector& x) {
-  io::write_vector(file, {x.data(), std::size_t(x.size())});
-  file.commit();
+/// Only the process that writes has the file, and it holds one part of x at a time.
+void write_point(Site& site, std::optional<io::OutputFile>& file, const Vector& part) {
+  const Index size = site.total(part.size());
+  if (file) io::begin_vector(*file, size);
+  site.collect(part, [&](const Vector& values) {
+    if (file) io::append_values(*file, {values.data(), std::size_t(values.size())});
+  });
+  site.on_writer([&] {
+    if (file) file->commit();
+  });
+}
+
+/// The first entries of a vector, on the process that writes.
+Vector leading(Site& site, const Vector& part, Index most) {
+  std::vector<double> joined;
+  site.collect(part.head(std::min(part.size(), most)), [&](const Vector& values) {
+    joined.insert(joined.end(), values.begin(), values.end());
+  });
+  return to_vector(joined).head(std::min(std::ssize(joined), most));
 }
 
 Result run_watched(const Arguments& arguments, Site& site, const Input& input,
@@ -56,11 +72,9 @@ Result run_watched(const Arguments& arguments, Site& site, const Input& input,
         line.show(detail::text("iteration ", progress.iteration, ", residual ",
                                detail::Rounded{progress.residual}, "; Ctrl-C stops"));
       if (interval < infinity && site.any(since(saved) >= interval)) {
-        const Vector x = input.whole(site.gather(progress.x));
-        site.on_writer([&] {
-          io::OutputFile file(arguments.text("output"));
-          write_point(file, x);
-        });
+        std::optional<io::OutputFile> file;
+        site.on_writer([&] { file.emplace(arguments.text("output")); });
+        write_point(site, file, input.whole(progress.x));
         saved = Clock::now();
       }
       return true;
@@ -100,16 +114,18 @@ int solve_command(const Words& words, Site& site) {
 
   Trace trace;
   Result result = run_watched(*arguments, site, input, method, options, trace);
-  result.x = site.gather(result.x);
+  if (arguments->has("output")) write_point(site, output, result.x);
+  const Index unknowns = site.total(result.x.size());
+  result.x = leading(site, result.x, Report::most_shown);
+  result.certificate = leading(site, result.certificate, unknowns);
 
   site.on_writer([&] {
-    if (output) write_point(*output, result.x);
     if (trace_file) {
       trace_file->stream() << trace.csv();
       trace_file->commit();
     }
   });
-  const Report report{result, options, method.name, result.x.size(), arguments->text("output")};
+  const Report report{result, options, method.name, unknowns, arguments->text("output")};
   const bool piped = arguments->text("output") == "-" || arguments->text("trace") == "-";
   (piped ? std::cerr : std::cout) << (arguments->has("json") ? report.as_json(site.json_members())
                                                              : report.as_text());

@@ -16,6 +16,7 @@
 #include "io/inflate.hpp"
 #include "io/memory.hpp"
 #include "io/npy.hpp"
+#include "io/petsc_file.hpp"
 
 namespace lqp::io {
 namespace {
@@ -82,6 +83,10 @@ std::string to_utf8(Source source, WideEncoding encoding) {
     put(0x80U | (code & 0x3fU));
   }
   return text;
+}
+
+bool is_binary_format(std::string_view bytes) {
+  return is_npy(bytes) || is_archive(bytes) || is_petsc(bytes);
 }
 
 void refuse_binary(Source source) {
@@ -207,7 +212,7 @@ void Input::load(int descriptor) {
     if (size_ == storage_.size() * sizeof(double)) {
       // Junk is refused before it fills the memory: a device may never end.
       const std::string_view bytes = source().bytes;
-      if (!is_npy(bytes) && !is_archive(bytes) && !is_gzip(bytes) && !find_wide_encoding(bytes))
+      if (!is_binary_format(bytes) && !is_gzip(bytes) && !find_wide_encoding(bytes))
         refuse_binary(source());
       grow(expected >= size_ ? expected : 2 * size_);
     }
@@ -223,7 +228,7 @@ void Input::load(int descriptor) {
 
 void Input::decode() {
   if (is_gzip(source().bytes)) assign(gunzip(source()));
-  if (is_npy(source().bytes) || is_archive(source().bytes)) return;
+  if (is_binary_format(source().bytes)) return;
   if (const auto encoding = find_wide_encoding(source().bytes)) {
     assign(to_utf8(source(), *encoding));
   }

@@ -10,8 +10,8 @@
 
 namespace lqp::io {
 
-/// The bytes of one file: the one place that loads them and decodes text. Anything but .npy, .npz
-/// and .mat becomes text with '\n' line ends, no byte-order mark, and ASCII for typographic signs
+/// The bytes of one file: the one place that loads them and decodes text. Anything but a binary
+/// format becomes text with '\n' line ends, no byte-order mark, and ASCII for typographic signs
 /// and spaces.
 class Input {
  public:

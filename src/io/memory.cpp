@@ -20,7 +20,8 @@ double find_memory_limit() {
   double limit = std::numeric_limits<double>::infinity();
 #endif
   if (const auto pages = ::sysconf(_SC_PHYS_PAGES); pages > 0) {
-    limit = static_cast<double>(pages) * static_cast<double>(::sysconf(_SC_PAGESIZE));
+    limit =
+        std::min(limit, static_cast<double>(pages) * static_cast<double>(::sysconf(_SC_PAGESIZE)));
   }
   if (rlimit address_space{}; ::getrlimit(RLIMIT_AS, &address_space) == 0) {
     limit = std::min(limit, static_cast<double>(address_space.rlim_cur));
@@ -39,9 +40,13 @@ std::string megabytes_text(double bytes) {
 
 }  // namespace
 
-void require_memory(std::string_view name, double bytes) {
+double memory_limit() {
   static const double limit = find_memory_limit();
-  if (bytes > limit) {
+  return limit;
+}
+
+void require_memory(std::string_view name, double bytes) {
+  if (const double limit = memory_limit(); bytes > limit) {
     throw FileError(name, "too large: it needs " + megabytes_text(bytes) + " of memory, and " +
                               megabytes_text(limit) + " is all there is");
   }

@@ -7,6 +7,7 @@
 #include "io/named_arrays.hpp"
 #include "io/npy.hpp"
 #include "io/parse.hpp"
+#include "io/petsc_file.hpp"
 #include "io/siconos.hpp"
 #include "io/table.hpp"
 
@@ -19,6 +20,7 @@ Matrix parse_any_format(Input& input, Shape shape, Infinite infinite, std::strin
   const Source source = input.source();
   if (is_archive(source.bytes)) return read_named(source, array, infinite);
   if (is_npy(source.bytes)) return parse_npy(source, infinite, input.release_storage());
+  if (is_petsc(source.bytes)) return parse_petsc(source, shape, infinite);
   if (source.bytes.empty()) throw FileError(source.name, "the file is empty");
   if (is_matrix_market(source.bytes) || has_extension(source.name, ".mtx") ||
       has_extension(source.name, ".mtx.gz")) {
@@ -50,6 +52,8 @@ std::vector<double> parse_vector(Input input, Infinite infinite, std::string_vie
 ProblemData parse_problem(const Input& input) {
   const Source source = input.source();
   if (is_archive(source.bytes)) return read_named_problem(source);
+  if (is_petsc(source.bytes))
+    throw FileError(source.name, "give a PETSc file to --matrix and --vector; F is Mx + q");
   if (is_npy(source.bytes) || is_matrix_market(source.bytes) ||
       has_extension(source.name, ".csv")) {
     throw FileError(source.name, "this holds one matrix or vector, not a whole problem");

@@ -32,9 +32,10 @@ class OutputFile {
   std::unique_ptr<Sink> sink_;
 };
 
-/// Writes Matrix Market for a path that ends in .mtx, NumPy for .npy, and otherwise one value per
-/// line. Every value reads back exactly. Does not commit.
-void write_vector(OutputFile& file, std::span<const double> values);
+/// Writes a vector in one piece or several: as Matrix Market, NumPy or a PETSc Vec for a path that
+/// ends in .mtx, .npy or .petsc, and otherwise one value per line. Every value reads back exactly.
+void begin_vector(OutputFile& file, std::size_t size);
+void append_values(OutputFile& file, std::span<const double> values);
 
 /// The shortest text that reads back as the same double.
 std::string format_number(double value);

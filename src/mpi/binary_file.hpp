@@ -1,18 +1,14 @@
-// PETSc's binary files. Each rank reads and checks its own rows; MatLoad would stop one rank at a
-// bad entry and leave the others waiting.
+// PETSc's binary files, of which each rank reads its own rows. Unlike MatLoad, a damaged file gives
+// one message, on all ranks together.
 #pragma once
 
-#include <string>
-
+#include "cli/input.hpp"
 #include "mpi/layout.hpp"
 
 namespace lqp::mpi {
 
-/// All of these are collective.
-bool is_binary_matrix(const std::string& path);
-bool is_binary_vector(const std::string& path);
-
+bool is_binary_file(const std::string& path);
 std::pair<Layout, Rows> load_binary_matrix(const std::string& path);
-Vector load_binary_vector(const std::string& path, const Layout& layout, bool may_be_infinite);
+Vector load_binary_vector(const std::string& path, const Layout& layout, io::Infinite infinite);
 
 }  // namespace lqp::mpi

@@ -6,6 +6,10 @@
 namespace lqp::mpi {
 namespace {
 
+void require_countable(Index entries) {
+  if (entries > INT_MAX) detail::refuse("one rank would hold over 2^31 entries; use more ranks");
+}
+
 std::vector<int> counts_between(const std::vector<int>& offsets) {
   std::vector<int> counts(offsets.size() - 1);
   for (std::size_t k = 0; k < counts.size(); ++k) counts[k] = offsets[k + 1] - offsets[k];
@@ -29,6 +33,21 @@ int rank() {
   return mine;
 }
 
+int rank_count() {
+  int count = 0;
+  MPI_Comm_size(PETSC_COMM_WORLD, &count);
+  return count;
+}
+
+double share_of_this_machine() {
+  MPI_Comm machine{};
+  int here = 0;
+  check(MPI_Comm_split_type(PETSC_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine));
+  MPI_Comm_size(machine, &here);
+  MPI_Comm_free(&machine);
+  return double(here) / rank_count();
+}
+
 void together(const std::function<void()>& work) {
   petsc::detail::together(PETSC_COMM_WORLD, work);
 }
@@ -45,16 +64,38 @@ Index from_first_rank(Index value) {
   return shared;
 }
 
+void collect_on_first_rank(const Vector& part, const std::function<void(const Vector&)>& take) {
+  // A synchronous send waits for its turn, so the parts do not pile up on the first rank.
+  if (rank() != 0)
+    return check(MPI_Ssend(part.data(), int(part.size()), MPI_DOUBLE, 0, 0, PETSC_COMM_WORLD));
+  take(part);
+  Vector other;
+  for (int from = 1; from < rank_count(); ++from) {
+    MPI_Status status{};
+    int count = 0;
+    check(MPI_Probe(from, 0, PETSC_COMM_WORLD, &status));
+    check(MPI_Get_count(&status, MPI_DOUBLE, &count));
+    other.resize(count);
+    check(MPI_Recv(other.data(), count, MPI_DOUBLE, from, 0, PETSC_COMM_WORLD, MPI_STATUS_IGNORE));
+    take(other);
+  }
+}
+
+void Rows::reserve(Index rows, Index entries) {
+  require_countable(entries);
+  starts.reserve(rows + 1);
+  columns.reserve(entries);
+  values.reserve(entries);
+}
+
 void Rows::end_row() {
-  if (columns.size() > INT_MAX)
-    detail::refuse("one rank would hold over 2^31 entries; use more ranks");
+  require_countable(std::ssize(columns));
   starts.push_back(static_cast<PetscInt>(columns.size()));
 }
 
 Layout::Layout(Index size) {
   if (size > INT_MAX) detail::refuse("lqp-mpi takes at most ", INT_MAX, " unknowns");
-  int ranks = 0;
-  MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
+  const int ranks = rank_count();
   for (Index k = 0; k <= ranks; ++k)
     offsets_.push_back(int(size / ranks * k + std::min(k, size % ranks)));
 }
@@ -75,14 +116,6 @@ Rows Layout::scatter(const Rows& whole) const {
   part.starts.push_back(entries[rank() + 1]);
   for (PetscInt& start : part.starts) start -= entries[rank()];
   return part;
-}
-
-Vector Layout::gather(const Vector& part) const {
-  Vector whole(rank() == 0 ? size() : 0);
-  check(MPI_Gatherv(part.data(), int(part.size()), MPI_DOUBLE, whole.data(),
-                    counts_between(offsets_).data(), offsets_.data(), MPI_DOUBLE, 0,
-                    PETSC_COMM_WORLD));
-  return whole;
 }
 
 OwnedVec Layout::make_vec(const Vector& part) const {

@@ -10,17 +10,23 @@ namespace lqp::mpi {
 using petsc::detail::check, petsc::detail::OwnedMat, petsc::detail::OwnedVec;
 
 int rank();
+int rank_count();
+/// The share of all ranks that runs on this machine, and so shares its memory.
+double share_of_this_machine();
 
 /// Runs work that sends no messages; if it fails anywhere, it fails everywhere.
 void together(const std::function<void()>& work);
 void on_first_rank(const std::function<void()>& work);
 Index from_first_rank(Index value);
+/// Hands each rank's part to `take` on the first, in order and one at a time.
+void collect_on_first_rank(const Vector& part, const std::function<void(const Vector&)>& take);
 
 /// Some rows of a matrix, compressed.
 struct Rows {
   std::vector<PetscInt> starts{0}, columns;
   std::vector<double> values;
 
+  void reserve(Index rows, Index entries);
   void add(Index column, double value) {
     columns.push_back(static_cast<PetscInt>(column));
     values.push_back(value);
@@ -40,7 +46,6 @@ class Layout {
   /// `whole` is read on the first rank only.
   Vector scatter(const Vector& whole) const;
   Rows scatter(const Rows& whole) const;
-  Vector gather(const Vector& part) const;
 
   OwnedVec make_vec(const Vector& part) const;
   OwnedMat make_mat(const Rows& rows) const;

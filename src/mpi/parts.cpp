@@ -4,7 +4,6 @@
 #include <lqp/problems/obstacle.hpp>
 #include <numeric>
 
-#include "io/memory.hpp"
 #include "io/read.hpp"
 #include "mpi/binary_file.hpp"
 #include "problems/catalogue.hpp"
@@ -14,8 +13,9 @@ namespace {
 
 /// `row(i, visit)` visits the entries of row i.
 template <class Row>
-Parts generate(Index size, Row row) {
+Parts generate(Index size, Index longest_row, Row row) {
   Parts parts{Layout(size), {}};
+  parts.rows.reserve(parts.layout.count(), parts.layout.count() * longest_row);
   for (Index i = parts.layout.first(); i < parts.layout.first() + parts.layout.count(); ++i) {
     row(i, [&](Index j, double value) { parts.rows.add(j, value); });
     parts.rows.end_row();
@@ -23,21 +23,20 @@ Parts generate(Index size, Row row) {
   return parts;
 }
 
-std::optional<Parts> generate_built_in(const cli::Arguments& arguments) {
+std::optional<Parts> generate_built_in(const cli::Arguments& arguments, double share) {
   const problems::Listing& listing = problems::find(arguments.text("problem"));
   const Index size = arguments.count("size", listing.default_size);
-  int ranks = 0;
-  MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
-  io::require_memory(listing.name, listing.bytes * std::pow(double(size), listing.growth) / ranks);
+  problems::require_size(listing, size, share);
   if (listing.name.starts_with("obstacle")) {
     const problems::ObstacleGrid grid(size, listing.growth);
-    Parts parts = generate(grid.size(), [&](Index i, auto visit) { grid.row(i, visit); });
+    Parts parts = generate(grid.size(), grid.most_entries_in_a_row(),
+                           [&](Index i, auto visit) { grid.row(i, visit); });
     parts.q = Vector::NullaryExpr(parts.layout.count(),
                                   [&](Index k) { return grid.q(parts.layout.first() + k); });
     return parts;
   }
   if (listing.name == "murty") {
-    Parts parts = generate(size, [](Index i, auto visit) {
+    Parts parts = generate(size, size, [](Index i, auto visit) {
       for (Index j = 0; j <= i; ++j) visit(j, j < i ? 2 : 1);
     });
     parts.q.setConstant(parts.layout.count(), -1);
@@ -48,7 +47,7 @@ std::optional<Parts> generate_built_in(const cli::Arguments& arguments) {
   const problems::HarkerPangData data(size, arguments.count("seed", 1),
                                       listing.name.ends_with("hard") ? 0 : 500, layout.first(),
                                       layout.count());
-  Parts parts = generate(size, [&](Index i, auto visit) {
+  Parts parts = generate(size, size, [&](Index i, auto visit) {
     for (Index j = 0; j < size; ++j) visit(j, data.m(i - layout.first(), j));
   });
   parts.q = data.q;
@@ -61,7 +60,7 @@ Vector load_part(const cli::Arguments& arguments, const std::string& flag, const
   const bool bound = flag == "lower" || flag == "upper";
   const io::Infinite infinite = bound ? io::Infinite::allowed : io::Infinite::refused;
   if (io::parse_number(word)) return cli::number_or_file(arguments, flag, layout.count(), infinite);
-  if (is_binary_vector(word)) return load_binary_vector(word, layout, bound);
+  if (is_binary_file(word)) return load_binary_vector(word, layout, infinite);
   Vector whole;
   on_first_rank([&] { whole = cli::number_or_file(arguments, flag, layout.size(), infinite); });
   return layout.scatter(whole);
@@ -88,8 +87,9 @@ Rows rows_of(const detail::Structure<double>& f) {
 std::optional<Parts> make_in_place(const cli::Arguments& arguments) {
   cli::require_one_source(arguments);
   std::optional<Parts> parts;
-  if (arguments.has("problem")) together([&] { parts = generate_built_in(arguments); });
-  if (arguments.has("matrix") && is_binary_matrix(arguments.text("matrix"))) {
+  const double share = share_of_this_machine();
+  if (arguments.has("problem")) together([&] { parts = generate_built_in(arguments, share); });
+  if (arguments.has("matrix") && is_binary_file(arguments.text("matrix"))) {
     auto [layout, rows] = load_binary_matrix(arguments.text("matrix"));
     parts = Parts{layout, std::move(rows), load_part(arguments, "vector", layout)};
     if (arguments.has("arctan")) parts->d = load_part(arguments, "arctan", layout);

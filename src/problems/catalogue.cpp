@@ -1,8 +1,8 @@
 #include "problems/catalogue.hpp"
 
-#include <unistd.h>
-
 #include <lqp/problems.hpp>
+
+#include "io/memory.hpp"
 
 namespace lqp::problems {
 
@@ -52,14 +52,14 @@ const Listing& find(std::string_view name) {
   detail::refuse("there is no problem '", name, "'; there are ", known);
 }
 
-void require_size(const Listing& listing, Index n) {
+void require_size(const Listing& listing, Index n, double share) {
   const std::string_view name = listing.name;
   if (listing.growth == 0 && n != listing.default_size) {
     detail::refuse(name, " has the fixed size ", listing.default_size);
   }
   if (n < 0) detail::refuse("the size ", n, " is negative");
-  const double needed = listing.bytes * std::pow(double(n), listing.growth);
-  const double memory = double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGE_SIZE));
+  const double needed = share * listing.bytes * std::pow(double(n), listing.growth);
+  const double memory = io::memory_limit();
   if (needed > memory) {
     detail::refuse(name, " of size ", n, " needs ", detail::Rounded{needed / 1e9},
                    " GB, and this machine has ", detail::Rounded{memory / 1e9});

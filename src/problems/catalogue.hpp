@@ -22,7 +22,8 @@ std::span<const Listing> catalogue();
 
 /// These throw std::invalid_argument for an unknown name or a size that cannot be had.
 const Listing& find(std::string_view name);
-void require_size(const Listing& listing, Index size);
+/// `share` is the part of the problem that this machine is to hold.
+void require_size(const Listing& listing, Index size, double share = 1);
 Instance make(std::string_view name, std::optional<Index> size = {}, std::uint64_t seed = 1);
 
 }  // namespace lqp::problems

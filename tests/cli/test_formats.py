@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
+from petsc_files import petsc_bytes, save_petsc
 from running import DATA, lqp, read_values, solve
 
 M = np.array([[2.0, 1, 0], [0, 3, 1], [1, 0, 4]])
@@ -64,6 +65,34 @@ def test_scipys_sparse_files_and_standard_input(kind):
     sp.save_npz("M.npz", sp.csr_matrix(M).asformat(kind))
     done = lqp("solve", "--matrix", "M.npz", "--vector", "-", "--output", "-", input="−2;3,0;-9D0")
     assert list(map(float, done.stdout.split())) == pytest.approx([1, 0, 2])
+
+
+@pytest.mark.parametrize("integer", [">i4", ">i8"])
+def test_petscs_binary_files(integer, tmp_path):
+    save_petsc("both", M, Q, integer=integer)
+    save_petsc("upper", np.array([9, np.finfo(float).max / 4, 1.5]), integer=integer)
+    words = ["--matrix", "both", "--vector", "both", "--upper", "upper"]
+    assert answer(*words) == CAPPED
+    solve(*words, "--output", "x.petsc")
+    assert (tmp_path / "x.petsc").read_bytes() == petsc_bytes(np.array(read_values("x.txt")))
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (petsc_bytes(M, scalar=">c16") + petsc_bytes(Q), "not real doubles"),
+        (petsc_bytes(M, scalar=">f4"), "not real doubles"),
+        (petsc_bytes(M)[:-1], "cut short"),
+        (petsc_bytes(M) + petsc_bytes(Q) * 2, "it holds 2 vectors"),
+        (petsc_bytes(Q), "it holds 0 matrices"),
+        (petsc_bytes(M) + petsc_bytes(Q * [1, np.nan, 1]), "entry 2 is NaN"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_petsc_file_that_would_be_misread_is_refused(content, cause, tmp_path):
+    (tmp_path / "both").write_bytes(content)
+    done = lqp("solve", "--matrix", "both", "--vector", "both")
+    assert done.returncode == 2 and done.stderr.startswith("lqp: both: ") and cause in done.stderr
 
 
 def test_missing_and_bad_arrays_are_named():

@@ -22,3 +22,8 @@ scipy.io.mmwrite(folder / "coordinate.mtx", scipy.sparse.coo_matrix(m))
 (folder / "table.gz").write_bytes(gzip.compress(b"1 2\n3 4\n"))
 (folder / "dense.dat").write_text("2 0 2 2 2 2\n2 1 1 2\n-5 -6\n")
 (folder / "blocks.dat").write_text("2 1 2 2\n2 2 2\n1 2\n1 2\n3 2\n0 1 2\n0 1\n0 2\n1 2\n-5 -6\n")
+for width in (4, 8):
+    header = np.array([1211216, 2, 2, 3, 2, 1, 0, 1, 0], f">i{width}").tobytes()
+    vector = np.array([1211214, 3], f">i{width}").tobytes()
+    values = np.array([2, 1, 1], ">f8").tobytes()
+    (folder / f"{width}.petsc").write_bytes(header + values + vector + values)

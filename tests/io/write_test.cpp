@@ -27,7 +27,8 @@ struct OutputFolder {
 
 void save_vector(const fs::path& path, const std::vector<double>& values) {
   OutputFile file(path);
-  write_vector(file, values);
+  begin_vector(file, values.size());
+  append_values(file, values);
   file.commit();
 }
 
