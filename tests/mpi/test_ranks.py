@@ -8,51 +8,31 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from running import DATA, LQP, read_values, solve
+from launching import command, launch, on_ranks
+from petsc_files import petsc_bytes, save_petsc
+from running import DATA, read_values, solve
 
-PROGRAM = Path(LQP).with_name("lqp-mpi")
 ENDLESS = ["--problem", "obstacle", "--size", 200, "--method", "he2006", "--max-iterations", 1e15]
-
-
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def command(ranks, *words, program=PROGRAM):
-    flags = ["--quiet", "--oversubscribe", "--allow-run-as-root", "--mca", "btl", "self,vader"]
-    flags += ["--mca", "pml", "ob1", "--mca", "mpi_yield_when_idle", "1", "-n", ranks]
-    return list(map(str, ["mpiexec", *flags, program, *words]))
-
-
-def launch(ranks, *words, **options):
-    return subprocess.run(
-        command(ranks, *words, **options),
-        capture_output=True,
-        text=True,
-        timeout=120,
-        stdin=subprocess.DEVNULL,
-    )
-
-
-def on_ranks(ranks, *words):
-    done = launch(ranks, "solve", "--json", "--output", "ranks.txt", *words)
-    assert done.returncode in (0, 1), done.stderr
-    return json.loads(done.stdout), np.array(read_values("ranks.txt"))
 
 
 def serial(*words):
     return solve(*words, "--output", "serial.txt"), np.array(read_values("serial.txt"))
 
 
-def save_petsc(path, array):
-    if array.ndim == 1:
-        parts = [np.array([1211214, array.size], ">i4"), array.astype(">f8")]
-    else:
-        m = sp.csr_array(array)
-        integers = np.r_[1211216, m.shape, m.nnz, np.diff(m.indptr), m.indices]
-        parts = [integers.astype(">i4"), m.data.astype(">f8")]
-    Path(path).write_bytes(b"".join(part.tobytes() for part in parts))
+def last_rank(job):
+    return int(Path(f"/proc/{job.pid}/task/{job.pid}/children").read_text().split()[-1])
+
+
+def membrane_matrix(side, variant):
+    line = sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(side, side))
+    m = sp.csr_array(sp.kronsum(line, line))
+    if variant == "shuffled":
+        order = np.random.default_rng(1).permutation(side**2)
+        return m[order][:, order]
+    if variant == "zeroed rows":
+        kept = sp.diags_array((np.arange(side**2) >= side) * 1.0)
+        return kept @ m + sp.eye_array(side**2) - kept
+    return m
 
 
 # With two unknowns, the third rank has no rows.
@@ -88,6 +68,39 @@ def test_auto_reaches_the_serial_solution(problem, ranks):
     assert x == pytest.approx(y, abs=1e-7)
 
 
+@pytest.mark.parametrize(
+    ("ranks", "variant", "options"),
+    [
+        (1, "plain", ""),
+        (2, "zeroed rows", ""),
+        (3, "shuffled", ""),
+        (3, "plain", ""),
+        (2, "plain", "-pc_type gamg"),
+    ],
+)
+def test_a_laplacian_goes_to_our_multigrid_unless_the_user_chooses(ranks, variant, options):
+    m = membrane_matrix(70, variant)
+    q = np.sin(np.arange(70**2) / 500) / 70
+    save_petsc("problem.bin", m, q)
+    words = ["--matrix", "problem.bin", "--vector", "problem.bin", "--upper", 0.3]
+    report, x = on_ranks(ranks, *words, "--", *options.split())
+    assert abs(x - np.clip(x - m @ x - q, 0, 0.3)).max() <= 1e-7
+    assert (report["factorizations"] > 0) == bool(options) and report["iterations"] < 40
+
+
+@pytest.mark.parametrize(("ranks", "pairs"), [(3, 1), (2, 15)])
+def test_infeasibility_is_proved_across_ranks(ranks, pairs):
+    m = sp.kron([[1.0, -1], [-1, 1]], sp.eye_array(pairs)).tocsr()
+    q = np.ones(2 * pairs)
+    q[-1] = -2
+    save_petsc("m.bin", m)
+    save_petsc("q.bin", q)
+    report, _ = on_ranks(ranks, "--matrix", "m.bin", "--vector", "q.bin")
+    assert report["status"] == "infeasible" and f"x{pairs}, x{2 * pairs}" in report["message"]
+    d = np.array(report["certificate"])
+    assert d.min() >= 0 and (d @ m).max() <= 1e-12 and d @ q < -0.1
+
+
 def test_a_problem_without_a_matrix_is_solved_too():
     assert on_ranks(2, "--problem", "billups", "--checkpoint", 0)[1] == pytest.approx([2.00498756])
 
@@ -114,6 +127,30 @@ def test_petsc_files_and_their_damage():
         done = launch(3, "solve", *words)
         assert done.returncode == 2 and done.stderr.count(cause) == 1, done.stderr
         os.truncate("m.bin", 80)
+
+
+def test_a_point_is_written_in_parts_and_read_by_one_process_or_many():
+    words = ["--problem", "obstacle", "--size", 11]
+    _, x = on_ranks(3, *words)
+    assert launch(3, "solve", *words, "--output", "x.petsc").returncode == 0
+    assert Path("x.petsc").read_bytes() == petsc_bytes(x)
+    words += ["--start", "x.petsc", "--max-iterations", 0]
+    assert on_ranks(2, *words)[0]["status"] == solve(*words)["status"] == "solved"
+
+
+def test_a_signal_while_reading_ends_all_and_writes_nothing():
+    os.mkfifo("m.txt")
+    Path("q.txt").write_text("1")
+    words = ["solve", "--matrix", "m.txt", "--vector", "q.txt", "--output", "x.txt"]
+    pipes = {"stdin": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command(2, *words), text=True, **pipes) as job:
+        # Opening waits for rank 0, which by then has met the other rank.
+        with open("m.txt", "w") as pipe:
+            os.kill(last_rank(job), signal.SIGTERM)
+            pipe.write("1")
+        message = job.communicate(timeout=60)[1]
+    assert job.returncode == 1 and message.count("interrupted before the solve began") == 1
+    assert not Path("x.txt").exists()
 
 
 def test_a_fault_on_one_rank_ends_all_with_one_message():
@@ -146,26 +183,8 @@ def test_a_signal_to_one_rank_stops_all_and_another_number_of_ranks_resumes():
         while not Path("x.txt").exists() and time.time() < deadline:
             time.sleep(0.05)
         assert len(read_values("x.txt")) == 200**2
-        children = Path(f"/proc/{job.pid}/task/{job.pid}/children").read_text().split()
-        os.kill(int(children[-1]), signal.SIGTERM)
+        os.kill(last_rank(job), signal.SIGTERM)
         stopped = json.loads(job.communicate(timeout=60)[0])
     assert (stopped["status"], job.returncode) == ("interrupted", 1)
     resumed, _ = on_ranks(3, *ENDLESS[:4], "--start", "x.txt", "--max-iterations", 0)
     assert resumed["residual"] == pytest.approx(stopped["residual"], rel=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("options", "reason"),
-    [
-        ("-snes_rtol 1e-10", "CONVERGED_FNORM_RELATIVE"),
-        ("-snes_rtol 0 -snes_atol 1e-8 -ksp_type cg", "CONVERGED_FNORM_ABS"),
-        ("-snes_rtol 0 -snes_atol 1e-7 -snes_mf", "CONVERGED_FNORM_ABS"),
-        ("-snes_max_it 2", "DIVERGED_MAX_IT iterations 2"),
-    ],
-)
-def test_the_snes_type(options, reason):
-    words = ["-snes_type", "lqp", "-snes_monitor", "-snes_converged_reason", *options.split()]
-    done = launch(2, *words, program=PROGRAM.with_name("example-petsc"))
-    assert done.returncode == 0 and reason in done.stdout, done.stdout + done.stderr
-    assert "0 SNES Function norm" in done.stdout and "Solved." in done.stdout
-    assert (float(done.stdout.split()[-1]) < 1e-7) == reason.startswith("CONVERGED")

@@ -32,6 +32,21 @@ def test_an_installed_package_is_found(tmp_path):
     assert run(tmp_path / "prefix/bin/lqp", "solve", "--problem", "josephy").startswith("solved")
 
 
+@pytest.mark.skipif(not (BUILD / "lqp-mpi").exists(), reason="PETSc is absent")
+def test_a_program_in_c_links_to_the_installed_snes_type(tmp_path):
+    run("cmake", "--install", BUILD, "--prefix", tmp_path, "--component", "petsc")
+    (library,) = tmp_path.rglob("liblqpsnes.so")
+    flags = [f"-I{tmp_path}/include", f"-L{library.parent}", f"-Wl,-rpath,{library.parent}"]
+    flags += [
+        "-llqpsnes",
+        "-lm",
+        *run("pkg-config", "--cflags", "--libs", "PETSc", "mpi-c").split(),
+    ]
+    run("cc", ROOT / "tests/mpi/membrane.c", "-o", tmp_path / "membrane", *flags)
+    assert "result CONVERGED" in run(tmp_path / "membrane", "-snes_type", "lqp")
+    assert run(tmp_path / "bin/lqp-mpi", "--version").startswith("lqp-mpi")
+
+
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="not a git checkout")
 def test_fetch_content_builds_nothing_of_ours_and_forces_no_flag(tmp_path):
     tag = run("git", "-C", ROOT, "rev-parse", "HEAD").strip()

@@ -1,0 +1,34 @@
+// liblqpsnes: the SNES type over the compiled methods.
+#include <lqp/petsc/snes_type.hpp>
+
+#include "runtime/methods.hpp"
+#include "snes/lqpsnes.h"
+
+namespace lqp::petsc::detail {
+namespace {
+
+void solve_by_name(SNES snes) {
+  std::array<char, 64> name{"auto"};
+  check(PetscOptionsGetString(as_object(snes)->options, as_object(snes)->prefix, "-snes_lqp_method",
+                              name.data(), name.size(), nullptr));
+  const AnyMethod method = runtime::make_method({name.data()});
+  SnesSolve{snes}([&](const DistributedFunction& function, MpiTeam& team, const Bound<>& lower,
+                      const Bound<>& upper, const Vector& start, const Options& options) {
+    return runtime::solve({function, lower, upper}, start, method, options, &team);
+  });
+}
+
+}  // namespace
+}  // namespace lqp::petsc::detail
+
+// NOLINTBEGIN(readability-identifier-naming): these are named as PETSc names its own.
+[[gnu::visibility("default")]] PetscErrorCode LqpRegisterSNES() {
+  using namespace lqp::petsc::detail;
+  return SNESRegister("lqp", snes_create<solve_by_name>);
+}
+
+/// What PETSc calls for -dll_append liblqpsnes.so.
+extern "C" [[gnu::visibility("default")]] PetscErrorCode PetscDLLibraryRegister_lqpsnes() {
+  return LqpRegisterSNES();
+}
+// NOLINTEND(readability-identifier-naming)
