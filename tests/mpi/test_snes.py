@@ -62,6 +62,15 @@ def test_monitors_and_counts_agree_with_the_users_ksp():
     assert linear_steps > 0 and "type: jacobi" in output and "type: bcgs" in output
 
 
+def test_the_vi_monitor_ends_with_the_bounds_that_petscs_own_type_finds():
+    ours, theirs = (
+        re.findall(r"Active lower constraints (\S+) upper constraints (\S+)", output)[-1]
+        for kind in ("lqp", "vinewtonrsls")
+        for output, _ in [membrane(2, f"-snes_type {kind} -snes_rtol 1e-10 -snes_vi_monitor")]
+    )
+    assert ours == theirs and "0/0" not in ours
+
+
 def test_a_snes_solves_again_and_changes_its_type():
     _, solves = membrane(2, f"{TIGHT} -again")
     assert len(solves) == 3

@@ -4,6 +4,7 @@
 
 #include <lqp/options.hpp>
 #include <lqp/petsc/function.hpp>
+#include <lqp/petsc/vi_monitor.hpp>
 #include <lqp/problem.hpp>
 #include <lqp/result.hpp>
 
@@ -18,7 +19,8 @@ class SnesSolve {
         x_(like(snes->vec_sol)),
         f_(like(snes->vec_sol)),
         lower_(bound_of(snes->xl, -infinity)),
-        upper_(bound_of(snes->xu, infinity)) {}
+        upper_(bound_of(snes->xu, infinity)),
+        vi_monitor_(wants_vi_monitor(snes)) {}
 
   /// `run(function, team, lower, upper, start, options)` runs a method and returns its result.
   template <class Run>
@@ -113,6 +115,7 @@ class SnesSolve {
     }
     check(SNESLogConvergenceHistory(snes_, snes_->norm, count_linear_iterations()));
     check(SNESMonitor(snes_, snes_->iter, snes_->norm));
+    if (vi_monitor_) print_active_bounds(snes_, team_, lower_, upper_);
     check(snes_->ops->converged(snes_, snes_->iter, snes_->xnorm, snes_->ynorm, snes_->norm,
                                 &snes_->reason, snes_->cnvP));
     if (snes_->reason != SNES_CONVERGED_ITERATING) return false;
@@ -124,6 +127,7 @@ class SnesSolve {
   MpiTeam team_;
   OwnedVec x_, f_;
   Bound<> lower_, upper_;
+  bool vi_monitor_;
   std::shared_ptr<KspSystem> system_;
   Vector linearized_at_;
   Index linear_iterations_ = 0;
