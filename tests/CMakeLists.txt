@@ -25,14 +25,18 @@ function(add_doctest name)
   add_test(NAME ${name} COMMAND test-${name})
 endfunction()
 
+if(LQP_SANITIZE)
+  # Instrumenting a template is slow, so the sources that share most of them are compiled together.
+  file(GLOB sources CONFIGURE_DEPENDS core/*.cpp policies/*.cpp io/*.cpp)
+  add_doctest(sanitized ${sources})
+  set_target_properties(lqp-runtime PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  return()
+endif()
+
 foreach(folder core policies io)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_doctest(${folder} ${sources})
 endforeach()
-
-if(LQP_SANITIZE)
-  return()
-endif()
 
 add_doctest(combinations combinations.cpp)
 
@@ -75,4 +79,6 @@ if(TARGET lqp-petsc)
   target_link_libraries(test-membrane PRIVATE lqpsnes PkgConfig::PETSC PkgConfig::MPI m)
   add_dependencies(test-membrane lqp-mpi)
   add_pytest(mpi)
+  # The longest test starts first.
+  set_property(TEST mpi PROPERTY COST 100)
 endif()
