@@ -17,9 +17,11 @@ DENSE = [f"petsc/{{}}/-ksp_type gmres -pc_type none -ksp_rtol {r}" for r in ("1e
 DENSE += ["petsc/{}/-ksp_type gmres -pc_type none -ksp_rtol 1e-2 -snes_linesearch_type basic"]
 DIRECT = ["petsc/{}/-ksp_type preonly -pc_type lu", "siconos/{}/mcp-min", "siconos/{}/mcp-fb"]
 LINEAR = ["siconos/{}/pgs:1e-11", "siconos/{}/lemke"]
-GRID = [f"petsc/1/-ksp_type cg -pc_type icc -ksp_rtol {r}" for r in ("1e-3", "1e-2", "1e-1")]
-GRID += [f"{setting} -snes_linesearch_type basic" for setting in GRID[1:]]
-GRID += ["petsc/1/-ksp_type cg -pc_type hypre -ksp_rtol 1e-2"]
+GRID = [
+    f"petsc/1/-ksp_type cg -pc_type {pc} -ksp_rtol {r} -snes_linesearch_type basic"
+    for pc in ("icc", "icc -pc_factor_levels 2", "sor -pc_sor_omega 1.9", "hypre")
+    for r in (0.1, 0.3, 0.5)
+]
 SMALL = [f"siconos/1/{name}" for name in ("lemke", "pivot", "enum", "newtonmin", "newton-fb")]
 SMALL += [f"siconos/1/{name}:{t}" for name in ("pgs", "rpgs", "cpg") for t in ("1e-8", "1e-12")]
 KKT_PETSC = [
