@@ -124,7 +124,9 @@ def files(program: str, title: str, paths: list[Path], solvers: list[str], limit
         for name in solved:
             solved[name] += best(timings, name) is not None
     mean = statistics.geometric_mean(ratio for ratio in ratios if ratio)
-    print("| solved; geometric mean |", " | ".join(map(str, solved.values())), f"| {mean:.1f} | |")
+    entered = {solver.split("/")[0] for solver in [LQP, *solvers]}
+    counts = [str(count) if name in entered else "–" for name, count in solved.items()]
+    print("| solved; geometric mean |", " | ".join(counts), f"| {mean:.1f} | |")
     return mean
 
 
