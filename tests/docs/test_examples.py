@@ -11,6 +11,12 @@ from running import LQP
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+# Open MPI would refuse to run as root, or with more ranks than cores.
+ANY_MACHINE = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+}
 
 
 def blocks(page, language):
@@ -25,8 +31,11 @@ def squeezed(code):
 def test_shell_examples_run(page, tmp_path):
     path = f"{Path(LQP).parent}{os.pathsep}{os.environ['PATH']}"
     for block in blocks(page, "sh"):
+        if "lqp-mpi" in block and not Path(LQP).with_name("lqp-mpi").exists():
+            pytest.skip("PETSc is missing")
         command = ["bash", "-euo", "pipefail", "-c", block]
-        subprocess.run(command, cwd=tmp_path, env={**os.environ, "PATH": path}, check=True)
+        environment = {**os.environ, **ANY_MACHINE, "PATH": path}
+        subprocess.run(command, cwd=tmp_path, env=environment, check=True, timeout=300)
 
 
 @each_page
