@@ -51,7 +51,9 @@ function(add_pytest folder)
   add_test(NAME ${folder} COMMAND ${LQP_PYTEST} -q -rs -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
   set_property(TEST ${folder} PROPERTY ENVIRONMENT
     LQP_PROGRAM=$<TARGET_FILE:lqp-cli> LQP_DATA_DIR=${LQP_DATA_DIR} CXX=${CMAKE_CXX_COMPILER}
-    PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/cli)
+    PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/cli
+    # Open MPI would refuse to run as root, or with more ranks than cores.
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1)
 endfunction()
 
 add_pytest(cli)

@@ -11,12 +11,6 @@ from running import LQP
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-# Open MPI would refuse to run as root, or with more ranks than cores.
-ANY_MACHINE = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-}
 
 
 def blocks(page, language):
@@ -34,7 +28,7 @@ def test_shell_examples_run(page, tmp_path):
         if "lqp-mpi" in block and not Path(LQP).with_name("lqp-mpi").exists():
             pytest.skip("PETSc is missing")
         command = ["bash", "-euo", "pipefail", "-c", block]
-        environment = {**os.environ, **ANY_MACHINE, "PATH": path}
+        environment = {**os.environ, "PATH": path}
         subprocess.run(command, cwd=tmp_path, env=environment, check=True, timeout=300)
 
 

@@ -9,7 +9,7 @@ PROGRAM = Path(LQP).with_name("lqp-mpi")
 
 
 def command(ranks, *words, program=PROGRAM):
-    flags = ["--quiet", "--oversubscribe", "--allow-run-as-root", "--mca", "btl", "self,vader"]
+    flags = ["--quiet", "--mca", "btl", "self,vader"]
     flags += ["--mca", "pml", "ob1", "--mca", "mpi_yield_when_idle", "1", "-n", ranks]
     # After a nonzero exit code, mpiexec would wait a second or two for ranks that have ended.
     flags += ["--mca", "odls_base_sigkill_timeout", "0"]
