@@ -61,7 +61,8 @@ target_link_libraries(lqp-runtime PUBLIC lqp-definitions PRIVATE lqp-io ${openbl
 
 # A program adds one of these two. The second is for those that link PETSc.
 add_library(lqp-with-mumps INTERFACE)
-target_link_libraries(lqp-with-mumps INTERFACE
-  $<TARGET_OBJECTS:lqp-supernodal> lqp-runtime ${mumps_libraries})
+# As a source, and not as a link item, so that every generator builds the objects first.
+target_sources(lqp-with-mumps INTERFACE $<TARGET_OBJECTS:lqp-supernodal>)
+target_link_libraries(lqp-with-mumps INTERFACE lqp-runtime ${mumps_libraries})
 add_objects(lqp-without-mumps supernodal.cpp)
 set_target_properties(lqp-without-mumps PROPERTIES EXCLUDE_FROM_ALL ON)
