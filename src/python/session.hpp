@@ -29,8 +29,9 @@ class Audience {
     try {
       if (PyErr_CheckSignals() != 0) throw nb::python_error();
       return watcher_.is_none() ||
-             nb::cast<bool>(watcher_.attr("iterate")(to_array(progress.x), progress.iteration,
-                                                     progress.evaluations, progress.residual));
+             nb::cast<bool>(watcher_.attr("iterate")(to_array(progress.x), to_array(progress.f),
+                                                     progress.iteration, progress.evaluations,
+                                                     progress.residual));
     } catch (nb::python_error& error) {
       if (!error.matches(PyExc_KeyboardInterrupt)) throw;
       raised_.emplace(std::move(error));

@@ -47,21 +47,36 @@ def test_a_linear_solver_alone_changes_the_default_method():
     assert lqp.solve_lcp(m, -np.ones(100), options={"linear": "band"}).factorizations > 0
 
 
-def test_every_method_and_policy_has_its_name():
-    for_other_problems = {"projection", "lemke-howson", "contact-newton", "contact-gauss-seidel"}
-    for name in lqp.methods().keys() - for_other_problems:
-        matrix = M + M.T if name == "support" else M
-        assert lqp.solve_lcp(matrix, [0, 5, 0] - matrix @ X, method=name).x == pytest.approx(
-            X, abs=1e-6
-        ), name
+@pytest.mark.parametrize("name", lqp.methods())
+@pytest.mark.parametrize("kind", [np.array, sp.csr_array])
+@pytest.mark.parametrize("upper", [np.inf, 5])
+def test_every_method_takes_a_monotone_lcp(name, kind, upper):
+    options = {"step": 0.1} if name == "projection" else None
+    for matrix in (M, M + M.T, np.array([[2, 1, -1], [0, 3, 1], [1, -1, 0]])):
+        r = lqp.solve_lcp(
+            kind(matrix), [0, 5, 0] - matrix @ X, upper=upper, method=name, options=options
+        )
+        # Far from a solution, active-set steps may cycle between two bounds.
+        if (name, upper) != ("active-set", 5):
+            assert r.success and r.x == pytest.approx(X, abs=1e-6)
+
+
+def test_every_policy_has_its_name():
     policies = lqp.policies()
     for name in set(policies.pop("linear")) - {"ksp"}:
         result = lqp.solve_lcp(sp.csr_array(M), Q, method="newton", options={"linear": name})
         assert result.x == pytest.approx(X, abs=1e-6), name
     for axis, names in policies.items():
-        for name in set(names) - {"entropic"}:
+        for name in names:
             result = lqp.solve_lcp(M, Q, options={axis: name}, max_iterations=2)
             assert name in result.method or name == "none"
+
+
+@pytest.mark.parametrize("lower, upper", [(0, np.inf), (0, 1.5), (-np.inf, 1.5), (-np.inf, np.inf)])
+def test_mirror_prox_solves_on_a_box(lower, upper):
+    options = {"kernel": "entropic", "corrector": "extragradient", "alpha": "none"}
+    r = lqp.solve_lcp(M, Q, lower, upper, options=options)
+    assert r.success and r.x == pytest.approx(lqp.solve_lcp(M, Q, lower, upper).x, abs=1e-6)
 
 
 @pytest.mark.parametrize("kind", [None, np.array, sp.csr_array])

@@ -6,8 +6,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _arrays, _bounds, _native
+from ._bounds import LOWER
 from ._results import Result
-from ._settings import TOL, Options, method_of, take_scipy_options
+from ._settings import AUTO, TOL, Options, method_of, take_scipy_options
 from ._solver import Solver
 from ._watching import Callback, Log, Watcher
 
@@ -15,10 +16,10 @@ from ._watching import Callback, Log, Watcher
 def solve_lcp(
     M: Any,
     q: ArrayLike,
-    lower: ArrayLike = 0,
+    lower: ArrayLike = LOWER,
     upper: ArrayLike = inf,
     x0: ArrayLike | None = None,
-    method: str = "auto",
+    method: str = AUTO,
     tol: float = TOL,
     *,
     bounds: Any = None,
@@ -62,7 +63,7 @@ def solve_friction(
     q: ArrayLike,
     mu: ArrayLike,
     x0: ArrayLike | None = None,
-    method: str = "auto",
+    method: str = AUTO,
     tol: float = 1e-7,
     *,
     callback: Callback | None = None,

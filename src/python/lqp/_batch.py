@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from . import _arrays, _native
 from ._arrays import Array
 from ._results import BatchResult
-from ._settings import TOL, Options, method_of, take_scipy_options
+from ._settings import AUTO, TOL, Options, method_of, take_scipy_options
 
 
 def _stack(value: Any, name: str, count: int, size: int) -> Array:
@@ -30,7 +30,7 @@ def solve_lcp_batch(
     lower: ArrayLike = 0,
     upper: ArrayLike = inf,
     x0: ArrayLike | None = None,
-    method: str = "auto",
+    method: str = AUTO,
     tol: float = TOL,
     *,
     rtol: float | None = None,

@@ -1,7 +1,7 @@
 """SciPy's three ways to write bounds."""
 
 from math import inf
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -9,6 +9,16 @@ from . import _arrays
 from ._arrays import Array
 
 Box = tuple[Array, Array]
+
+
+class _Unset(float):
+    """A lower bound that nobody has given."""
+
+    def __reduce__(self) -> str:
+        return "LOWER"
+
+
+LOWER = _Unset(0)
 
 
 def box_of(lower: Any, upper: Any, size: int) -> Box:
@@ -22,10 +32,18 @@ def _is_number(value: Any, number: float) -> bool:
     return bool(np.all(np.asarray(value) == number))
 
 
+def refuse_bounds() -> NoReturn:
+    raise ValueError("a problem on a set takes no bounds; make them a part of the set")
+
+
 def require_no_bounds(lower: Any, upper: Any) -> None:
-    is_free_below = lower is None or _is_number(lower, 0) or _is_number(lower, -inf)
+    is_free_below = lower is None or lower is LOWER or _is_number(lower, -inf)
     if not (is_free_below and (upper is None or _is_number(upper, inf))):
-        raise ValueError("a problem on a set takes no bounds; make them a part of the set")
+        refuse_bounds()
+
+
+def is_given_zero(lower: Any) -> bool:
+    return lower is not LOWER and _is_number(lower, 0)
 
 
 def _side(values: Any, none: float, size: int) -> Array:
@@ -66,9 +84,16 @@ def _from_two_pairs(bounds: Any) -> Box:
 
 
 def unpack(bounds: Any, lower: Any, upper: Any, size: int) -> Box:
-    """From a `Bounds`, from (lower, upper), or from a (min, max) for each unknown."""
-    if not (_is_number(lower, 0) and _is_number(upper, inf)):
+    """`lower` and `upper` may stand beside the bounds only where they add nothing."""
+    box = _read(bounds, size)
+    adds_nothing = lower is LOWER or (_is_number(lower, 0) and not (box[0] < 0).any())
+    if not (adds_nothing and _is_number(upper, inf)):
         raise ValueError("give bounds, or lower and upper, not both")
+    return box
+
+
+def _read(bounds: Any, size: int) -> Box:
+    """From a `Bounds`, from (lower, upper), or from a (min, max) for each unknown."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         return _from_sides((bounds.lb, bounds.ub), size)
     try:

@@ -58,10 +58,12 @@ class _Runs(Watcher):
         self.budget, self.over_budget = nan, False
         self.iterations = self.evaluations = 0
 
-    def iterate(self, x: Array, iteration: int, evaluations: int, residual: float) -> bool:
+    def iterate(
+        self, x: Array, f: Array, iteration: int, evaluations: int, residual: float
+    ) -> bool:
         counts = self.iterations + iteration, self.evaluations + evaluations
         is_new = iteration > 0 or not self.results
-        if self._watcher and is_new and not self._watcher.iterate(x, *counts, residual):
+        if self._watcher and is_new and not self._watcher.iterate(x, f, *counts, residual):
             return False
         self.over_budget = evaluations > self.budget
         return not self.over_budget

@@ -9,16 +9,6 @@ from numpy.typing import NDArray
 from ._arrays import Array
 
 
-@dataclass(frozen=True, eq=False)
-class Progress:
-    """What a callback gets if its one parameter is named `intermediate_result`."""
-
-    x: Array
-    iterations: int
-    evaluations: int
-    residual: float
-
-
 class _Record(Mapping[str, Any]):
     """A dataclass that is also a mapping from the names of its attributes, as SciPy's results."""
 
@@ -27,7 +17,8 @@ class _Record(Mapping[str, Any]):
     __hash__ = object.__hash__
 
     def _names(self: Any) -> list[str]:
-        return [field.name for field in fields(self)] + ["success", "nit", "nfev"]
+        derived = [name for name in ("success", "nit", "nfev") if hasattr(type(self), name)]
+        return [field.name for field in fields(self)] + derived
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._names():
@@ -45,6 +36,26 @@ class _Record(Mapping[str, Any]):
         array = np.empty((), object)
         array[()] = self
         return array
+
+
+@dataclass(frozen=True, eq=False)
+class Progress(_Record):
+    """What a callback gets if its one parameter is named `intermediate_result`."""
+
+    x: Array
+    iterations: int
+    evaluations: int
+    residual: float
+    #: F(x), or the estimate of it that some methods keep between calls of F.
+    fun: Array | None = None
+
+    @property
+    def nit(self) -> int:
+        return self.iterations
+
+    @property
+    def nfev(self) -> int:
+        return self.evaluations
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,12 @@ class _Unset(float):
         return "TOL"
 
 
+class _Unnamed(str):
+    """A method that nobody has named."""
+
+
 TOL = _Unset(1e-7)
+AUTO = _Unnamed("auto")
 
 
 def methods() -> dict[str, str]:
@@ -38,8 +43,15 @@ def policies() -> dict[str, list[str]]:
 def take_scipy_options(options: Options, max_iterations: Any, log: Any) -> tuple[Options, Any, Any]:
     """`maxiter` and `disp` stand for `max_iterations` and `log`."""
     rest = dict(options)
-    max_iterations, shown = rest.pop("maxiter", max_iterations), rest.pop("disp", False)
-    return rest, max_iterations, log or bool(shown)
+    most, shown = rest.pop("maxiter", None), rest.pop("disp", False)
+    return rest, max_iterations if most is None else most, log or bool(shown)
+
+
+def name_meant_by(name: str, options: Options | None) -> str:
+    """Where none is named, options change the paper's method, unless they are only `linear`."""
+    if name is not AUTO:
+        return name
+    return "bnouhachem2012" if set(options or ()) - {"linear"} else "auto"
 
 
 @lru_cache
@@ -61,6 +73,4 @@ def method_of(name: str, options: Options | None) -> _native.Method:
             parameters.append((key, float(value)))
         else:
             raise ValueError(f"the option {key!r} must be a policy's name or a number")
-    hand_made = name == "auto" and set(options) - {"linear"}
-    meant = "bnouhachem2012" if hand_made else name.lower()
-    return _native.Method.named(meant, choices, parameters)
+    return _native.Method.named(name_meant_by(name, options).lower(), choices, parameters)

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _bounds, _native
+from ._bounds import LOWER
 from ._operator import OperatorSession
 from ._results import Result
-from ._settings import TOL, Options, method_of, take_scipy_options
+from ._settings import AUTO, TOL, Options, method_of, name_meant_by, take_scipy_options
 from ._watching import Callback, Log, Watcher
 
 
@@ -26,9 +27,9 @@ class Solver:
         self,
         M: Any,
         q: ArrayLike,
-        lower: ArrayLike = 0,
+        lower: ArrayLike = LOWER,
         upper: ArrayLike = inf,
-        method: str = "auto",
+        method: str = AUTO,
         tol: float = TOL,
         *,
         bounds: Any = None,
@@ -49,7 +50,7 @@ class Solver:
         self.lower, self.upper, self.tol, self.rtol = lower, upper, tol, rtol
         self.max_iterations, self.time_limit, self.threads = max_iterations, time_limit, threads
         self.log = log
-        self._method = method, options
+        self._method = name_meant_by(method, options), options
         self._mu = None if mu is None else _arrays.vector(mu, "mu").copy()
         self._last = np.full(self._q.size, 1.0 if mu is None else 0.0)
         self._busy = threading.Lock()
@@ -87,10 +88,16 @@ class Solver:
         rebuilt = ("_function", "_session", "_busy")
         state = {name: value for name, value in vars(self).items() if name not in rebuilt}
         # An open file cannot travel.
-        return state | {"log": bool(self.log)}
+        return state | {"log": bool(self.log), "_version": 2}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
+        if vars(self).pop("_version", 1) == 1:
+            # Version 1 does not tell a default from the same value given.
+            name, options = self._method
+            self._method = name_meant_by(AUTO if name == "auto" else name, options), options
+            if self._mu is not None:
+                self.lower, self.upper = LOWER, inf
         self._busy = threading.Lock()
         self._open(self._matrix)
 
@@ -108,6 +115,8 @@ class Solver:
             raise RuntimeError("this Solver is in use; give each thread its own")
         try:
             size = len(self._q)
+            if self._mu is not None and not (self.lower is LOWER and self.upper is inf):
+                _bounds.require_no_bounds(self.lower, self.upper)
             start = self._last if x0 is None else _arrays.vector(x0, "x0", size, repeat=True)
             if q is not None:
                 self._q = self._function.set_vector(q, size)

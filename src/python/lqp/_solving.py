@@ -8,19 +8,20 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _bounds, _native, sets
 from ._arrays import Array
+from ._bounds import LOWER
 from ._model import Model, callables_of
 from ._results import Result
-from ._settings import TOL, Options, method_of, take_scipy_options
+from ._settings import AUTO, TOL, Options, method_of, take_scipy_options
 from ._watching import Callback, Log, Watcher
 
 
 def solve(
     F: Callable[..., Any],
     x0: ArrayLike,
-    lower: ArrayLike = 0,
+    lower: ArrayLike = LOWER,
     upper: ArrayLike = inf,
     jacobian: Callable[..., Any] | None = None,
-    method: str = "auto",
+    method: str = AUTO,
     tol: float = TOL,
     callback: Callback | None = None,
     *,
@@ -60,8 +61,10 @@ def solve(
     if prox is not None and project is not None:
         raise ValueError("give project or prox, not both")
     domain = project if prox is None else sets.proximal(prox)
+    # Many sets keep x >= 0 anyway, and an answer that does so solves the bounded problem too.
+    wants_nonnegative = domain is not None and _bounds.is_given_zero(lower)
     if domain is not None:
-        _bounds.require_no_bounds(lower, upper)
+        _bounds.require_no_bounds(None if wants_nonnegative else lower, upper)
         lower = -inf
     box = _bounds.box_of(lower, upper, size)
     model = Model(F, jacobian, *box)
@@ -79,6 +82,8 @@ def solve(
         result = session.solve(start, size, *box, limits, watcher, bool(trace))
         if model.error is not None and result.status in ("stalled", "not_finite"):
             raise model.error
+        if wants_nonnegative and (result.x < 0).any():
+            _bounds.refuse_bounds()
         return result
     finally:
         model.release()

@@ -13,7 +13,7 @@ import numpy as np
 from ._arrays import Array
 from ._results import Progress, Result
 
-Callback = Callable[[Any], object]
+Callback = Callable[..., object]
 Log = bool | TextIO
 
 
@@ -23,19 +23,24 @@ def takes_keyboard() -> bool:
     return is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def _wants_progress(callback: Callback) -> bool:
+def _caller_of(callback: Callback) -> Callable[[Progress], object]:
+    """As in SciPy, the name of its one parameter says what a callback gets."""
     try:
-        return set(inspect.signature(callback).parameters) == {"intermediate_result"}
+        parameters = inspect.signature(callback).parameters
     except ValueError:
-        return False
+        return lambda progress: callback(progress.x)
+    if set(parameters) != {"intermediate_result"}:
+        return lambda progress: callback(progress.x)
+    if parameters["intermediate_result"].kind is inspect.Parameter.KEYWORD_ONLY:
+        return lambda progress: callback(intermediate_result=progress)
+    return callback
 
 
 class Watcher:
     def __init__(self, callback: Callback | None, log: Any) -> None:
         if log and not hasattr(log, "write") and not isinstance(log, int | np.bool_):
             raise ValueError(f"log must be True, False or an open text file, not {log!r}")
-        self._callback = callback
-        self._wants_progress = callback and _wants_progress(callback)
+        self._callback = _caller_of(callback) if callback else None
         self._file = (log if hasattr(log, "write") else sys.stdout) if log else None
         self._started = self._last_line = time.monotonic()
 
@@ -46,7 +51,9 @@ class Watcher:
             spacing *= 10
         return iteration % spacing == 0 or time.monotonic() > self._last_line + 2
 
-    def iterate(self, x: Array, iteration: int, evaluations: int, residual: float) -> bool:
+    def iterate(
+        self, x: Array, f: Array, iteration: int, evaluations: int, residual: float
+    ) -> bool:
         """Whether to go on."""
         if self._file and self._is_due(iteration):
             if iteration == 0:
@@ -58,8 +65,7 @@ class Watcher:
         if not self._callback or iteration == 0:
             return True
         try:
-            progress = Progress(x, iteration, evaluations, residual) if self._wants_progress else x
-            answer = self._callback(progress)
+            answer = self._callback(Progress(x, iteration, evaluations, residual, f))
         except StopIteration:
             return False
         return answer is not True and answer is not np.True_
