@@ -38,7 +38,7 @@ JacobianReport check_jacobian(const ProblemOrFunction& problem, const Eigen::Mat
     const Context<Scalar, std::remove_reference_t<decltype((problem.function))>> context{
         space, problem.function, ledger};
     Point<Scalar> at{x, VectorOf<Scalar>(n)};
-    space.project(at.x);
+    space.project(at.x, 0);
     context.evaluate(at);
     if (!at.finite())
       detail::refuse("F is not finite at the point where its Jacobian is to be checked");

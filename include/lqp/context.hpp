@@ -110,7 +110,7 @@ struct Context {
     if (space.any(!next.x.allFinite())) return Step::not_finite;
     for (int halving = 0; halving < 60; ++halving) {
       next.x = current.x + (next.x - current.x) / 2;
-      space.project(next.x);
+      space.project(next.x, 0);
       evaluate(next);
       if (next.finite()) return Step::moved;
     }

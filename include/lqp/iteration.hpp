@@ -47,6 +47,7 @@ P settle(P value, Interval<P, Orthant> box, typename P::Scalar negligible) {
 
 template <class P>
 P settle(P value, OnSet<P> set, typename P::Scalar /*negligible*/) {
+  set.step = std::max(set.step, 0.0);
   return set.project(value);
 }
 

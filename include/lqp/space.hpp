@@ -83,7 +83,7 @@ struct Cursor {
 template <class P>
 struct OnSet : Interval<P> {
   Replay* replay;
-  double step = 0;
+  double step = no_step;
 
   OnSet with_step(P length) const { return {*this, replay, double(length[0])}; }
   P project(P value) const { return typename P::Scalar(replay->ask(double(value[0]), step)); }
@@ -261,8 +261,8 @@ class Space {
     return std::sqrt(sum(a.squaredNorm()));
   }
 
-  /// The step is that of a proximal map.
-  void project(Vector& x, Scalar step = 0) const {
+  /// A proximal map needs the step; with 0 it projects on the domain of its function.
+  void project(Vector& x, Scalar step = Scalar(detail::no_step)) const {
     if constexpr (std::is_same_v<Scalar, double>) {
       if (replay_) return replay_->apply(x, step);
     }

@@ -36,7 +36,42 @@ bool solves(const problems::Instance& instance, const runtime::MethodChoice& cho
                                     .lpNorm<Eigen::Infinity>() <= 1e-7;
 }
 
+/// Forward-backward steps, by an author who may have forgotten proximal maps.
+template <bool GivesStep>
+struct Forward {
+  static constexpr auto name = "forward";
+  template <class Context>
+  struct Stepper {
+    explicit Stepper(const Forward& /*method*/) {}
+    void start(const Context& /*context*/, const Point<double>& /*point*/) {}
+    Step step(const Context& context, const Point<double>& at, Point<double>& next) {
+      next.x = at.x - 0.5 * at.f;
+      GivesStep ? context.space.project(next.x, 0.5) : context.space.project(next.x);
+      return context.arrive(at, next);
+    }
+  };
+};
+
+struct ProjectsWithNoStep {
+  using Axis = axis::Corrector;
+  static constexpr auto name = "projects-with-no-step";
+  void correct(auto& it) const {
+    it.advance([&](auto c) { return c.project(c.x - it.alpha * c.g); });
+  }
+};
+
 }  // namespace
+
+TEST_CASE("a projection with no step cannot drop the function of a proximal map") {
+  const AnyFunction f = [](ConstVectorRef x) { return Vector(x.array() - 3); };
+  const Problem<AnyFunction> lasso{f, set::L1{1}}, ball{f, set::Ball{2}};
+  const Vector start = vector({0});
+  CHECK(solve(lasso, start, Forward<true>{}).x[0] == doctest::Approx(2));
+  CHECK(solve(ball, start, Forward<false>{}).x[0] == doctest::Approx(2));
+  CHECK(contains(refusal([&] { solve(lasso, start, Forward<false>{}); }), "no step"));
+  using Careless = methods::He1997::with<ProjectsWithNoStep>;
+  CHECK(contains(refusal([&] { solve(lasso, start, Careless{}); }), "no step"));
+}
 
 TEST_CASE("each set's map is firmly nonexpansive, and has the derivative that it states") {
   detail::Random random(1);

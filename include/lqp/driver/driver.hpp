@@ -101,7 +101,7 @@ class Driver {
     }
     if (options.rtol.value_or(infinity) < infinity) refuse("a relative tolerance needs a box");
     space_.restrict_to(*lower.set());
-    space_.project(current_.x);
+    space_.project(current_.x, 0);
   }
 
   bool evaluate_start() {

@@ -9,6 +9,10 @@
 
 namespace lqp::detail {
 
+/// Stands for a step that nobody has given. With a step of 0 a proximal map only projects on the
+/// domain of its function, so that must not be the default.
+inline constexpr double no_step = -infinity;
+
 class Replay {
  public:
   explicit Replay(const AnySet& set) : set_(set) {}
@@ -19,6 +23,7 @@ class Replay {
   void run(Index size, Visit visit) {
     size_ = size;
     ready_ = 0;
+    stepped_ = false;
     std::size_t count = 0;
     // One loop, so that the formula is compiled once. The first round only counts projections.
     for (int round = 0; size > 0; ++round) {
@@ -57,7 +62,12 @@ class Replay {
       refuse(
           "this corrector must give the step of its kernel, as c.kernel(q, step), for a proximal "
           "map");
-    // With no step a proximal map only projects on the domain, but it may divide by the step.
+    if (step == no_step && set_->is_proximal())
+      refuse(
+          "this method projects with no step, which would drop the function of the proximal map; "
+          "give the step, as space.project(x, step) or at.box.with_step(step).project(v), or 0 to "
+          "project on the function's domain");
+    // The map may divide by the step.
     set_->apply(x, step > 0 ? step : 1e-100);
   }
 
@@ -87,7 +97,10 @@ class Replay {
     double step = 0;
   };
 
-  void carry_out(Request& request) const {
+  void carry_out(Request& request) {
+    // A formula that has applied the map with a step has not dropped its function.
+    if (stepped_ && request.step == no_step) request.step = 0;
+    stepped_ |= request.step > 0;
     if (request.forces.size() == 0) return apply(request.values, request.step);
     if (!set_->tilt(request.values, request.forces))
       refuse("the entropic kernel needs a simplex, or a product of simplices");
@@ -98,6 +111,7 @@ class Replay {
   Vector aim_;
   Index size_ = 0, index_ = 0;
   std::size_t ready_ = 0, calls_ = 0;
+  bool stepped_ = false;
 };
 
 }  // namespace lqp::detail

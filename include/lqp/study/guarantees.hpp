@@ -44,7 +44,7 @@ class Guarantees {
                     double slack = 0) {
     if (space.set() != nullptr) {
       Vector nearest = x;
-      space.project(nearest);
+      space.project(nearest, 0);
       return require("staying in the set", "0 >= the distance of " + name + " from it", 0,
                      (x - nearest).norm(), 1e-10 * (1 + x.norm()));
     }
@@ -116,7 +116,7 @@ LQP_FUNCTION void Guarantees::inequalities(const Seen& it) {
   stays_in_box(space, it.from_kernel, "K(x, q)", 1e-13);
 
   Vector anywhere = random_.vector(x.size(), -4, 6);
-  space.project(anywhere);
+  space.project(anywhere, 0);
   const Vector e = x - predicted;
   if (own_distance) {
     for (const Vector& y : {solution, anywhere, x}) {

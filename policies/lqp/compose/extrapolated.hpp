@@ -39,7 +39,7 @@ struct Extrapolated {
     Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
       if (!state_.extrapolate(rule_, context, current, moved_.x))
         return inner_.step(context, current, next);
-      context.space.project(moved_.x);
+      context.space.project(moved_.x, 0);
       context.evaluate(moved_);
       if (moved_.residual > context.tolerance())
         return inner_.step(context, moved_.finite() ? moved_ : current, next);

@@ -92,7 +92,7 @@ class NewtonOnSet {
     if (!system.factor(none_) || !system.solve(residual_, move_, Scalar(1e-6))) return false;
     for (Scalar share = 1; share > Scalar(0.01); share /= 2) {
       trial_.x = point.x - share * move_;
-      context.space.project(trial_.x);
+      context.space.project(trial_.x, 0);
       context.evaluate(trial_);
       const Scalar reached = trial_.finite() ? residual_at(context, trial_) : error;
       if (!(reached < error)) continue;
