@@ -122,12 +122,14 @@ constexpr auto default_sequence(const Linear& linear = {}) {
       anderson.window(1000),
       spectral.window(5000, 0.9),
   };
-  const auto contact_sweeps = Stage{ContactGaussSeidel{}}.when(when::friction);
+  const auto contact_sweeps = Stage{stepper::ContactGaussSeidel{}}.when(when::friction);
   return InOwnUnits{Sequence{
       contact_sweeps.window(1, 0.3),
-      Stage{ContactNewton{}}.when(when::friction),
+      Stage{stepper::ContactNewton{}}.when(when::friction),
       contact_sweeps.window(200).afresh(),
-      Stage{ContactNewton{.weight = 1, .patience = 300, .rounds = 4}}.when(when::friction).last(),
+      Stage{stepper::ContactNewton{.weight = 1, .patience = 300, .rounds = 4}}
+          .when(when::friction)
+          .last(),
       Stage{on_any_set}.when(when::on_set).last(),
       Stage{active_set}.when(when::nearly_solved).window(4),
       lemke.when(when::small).window(1),

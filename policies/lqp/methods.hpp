@@ -6,6 +6,7 @@
 #include <lqp/compose/inertial.hpp>
 #include <lqp/compose/scaled.hpp>
 #include <lqp/compose/sequence.hpp>
+#include <lqp/compose/specialised.hpp>
 #include <lqp/compose/working_set.hpp>
 #include <lqp/method.hpp>
 #include <lqp/policies.hpp>
@@ -78,17 +79,17 @@ using BurachikSvaiter2001 = Auslender1999::with<corrector::Extragradient, beta::
 /// C. E. Lemke's complementary pivoting, 1965.
 using Lemke = stepper::Lemke;
 
-/// C. E. Lemke and J. T. Howson's method for games of two players, 1964.
-using LemkeHowson = stepper::LemkeHowson;
+/// C. E. Lemke and J. T. Howson's method for games of two players, 1964; Lemke's on other LCPs.
+using LemkeHowson = detail::Specialised<stepper::LemkeHowson, Lemke>;
 
 /// Projected Gauss-Seidel with over-relaxation.
 using GaussSeidel = stepper::GaussSeidel;
 
 /// Gauss-Seidel over contacts with friction, after M. Jean and J. J. Moreau.
-using ContactGaussSeidel = stepper::ContactGaussSeidel;
+using ContactGaussSeidel = detail::Specialised<stepper::ContactGaussSeidel, GaussSeidel>;
 
 /// Proximal Newton steps on the equations of P. Alart and A. Curnier, 1991, for friction.
-using ContactNewton = stepper::ContactNewton;
+using ContactNewton = detail::Specialised<stepper::ContactNewton, Scaled<stepper::Newton>>;
 
 // The other methods that the default one chooses from.
 
@@ -101,7 +102,7 @@ using Marquardt = stepper::Marquardt;
 using LogRatio = stepper::LogRatio;
 using ActiveSet = stepper::ActiveSet;
 using Penalty = stepper::Penalty;
-using Support = stepper::Support;
+using Support = detail::Specialised<stepper::Support, Lemke>;
 using PackedSpectral = WorkingSet<Spectral>;
 
 }  // namespace lqp::methods

@@ -93,7 +93,7 @@ TEST_CASE("bad contacts are refused") {
   CHECK_THROWS_WITH(friction(w, q, -mu), Contains("mu[0] is -0.5"));
   CHECK_THROWS_WITH(friction(Matrix::Identity(3, 3), q, mu), Contains("W is 3 x 3"));
   CHECK_THROWS_WITH(friction(infinity * w, q, mu), Contains("W[0, 0] is inf"));
-  CHECK_THROWS_WITH(runtime::solve({Affine{w, q}}, mu.replicate(2, 1),
+  CHECK_THROWS_WITH(runtime::solve({Affine{w, q}, set::Ball{}}, mu.replicate(2, 1),
                                    runtime::make_method({"contact-newton"}), {}),
                     Contains("needs a contact problem"));
 }

@@ -87,8 +87,9 @@ TEST_CASE("Lemke's method and Gauss-Seidel solve affine problems on any box and 
   CHECK(run(obstacle, {"gauss-seidel", {}, {{"omega", 1.7}}}).iterations <
         run(obstacle, {"gauss-seidel"}).iterations / 3);
   CHECK(contains(refusal([] { run(problems::josephy(), {"lemke"}); }), "Mx + q"));
-  CHECK(
-      contains(refusal([] { run(problems::transport(), {"gauss-seidel"}); }), "positive diagonal"));
+  const Problem<AnyFunction> falling{Affine{Matrix(-Matrix::Identity(2, 2)), vector({1, -1})}};
+  CHECK(contains(refusal([&] { run(falling, Vector::Ones(2), {"gauss-seidel"}); }),
+                 "positive diagonal"));
 }
 
 TEST_CASE("Lemke's method gets through ties, and takes exponentially many pivots on murty") {

@@ -47,9 +47,11 @@ class WorkingSet<Inner>::Steps {
 
   void start(const ContextType& context, const Point<Scalar>& point) {
     m_ = context.structure();
-    if (!m_.dense) detail::refuse("a working set needs F with M as a dense matrix, on one process");
+    if (!m_.has_matrix())
+      detail::refuse("a working set needs F with M as a matrix, on one process");
     diagonal_ = 0;
-    for (Index i = 0; i < point.x.size(); ++i) diagonal_ = std::max(diagonal_, (*m_.dense)(i, i));
+    for (Index i = 0; m_.dense && i < point.x.size(); ++i)
+      diagonal_ = std::max(diagonal_, (*m_.dense)(i, i));
     // A first step that is accepted saves the products of a search for one.
     if constexpr (requires { method_.beta.beta0; }) {
       if (diagonal_ > 0) method_.beta.beta0 = double(Scalar(0.25) / diagonal_);
@@ -70,7 +72,8 @@ class WorkingSet<Inner>::Steps {
     }
     if (settled_) return solve_on_set(context, current, next);
     const Step outcome = inner_->step(context, current, next);
-    if (outcome != Step::moved) return outcome;
+    // A sparse matrix has nothing to gain from packing.
+    if (outcome != Step::moved || !m_.dense) return outcome;
     Index changes = 0;
     for (Index i = 0; i < next.x.size(); ++i)
       changes += rests(context.space[i], current, i) != rests(context.space[i], next, i);

@@ -97,6 +97,8 @@ struct ContactGaussSeidel {
         Parameter{"sweeps", &ContactGaussSeidel::sweeps, Range::from(1), "sweeps in an iteration"});
   }
 
+  static bool suits(const auto& /*f*/, const auto& space) { return space.set() != nullptr; }
+
   template <class ContextType>
   using Stepper = detail::ContactStepper<ContextType, ContactGaussSeidel, detail::ContactSweeps>;
 };

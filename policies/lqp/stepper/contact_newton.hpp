@@ -98,6 +98,8 @@ struct ContactNewton {
                               "such rounds in a row before it stops"});
   }
 
+  static bool suits(const auto& /*f*/, const auto& space) { return space.set() != nullptr; }
+
   template <class ContextType>
   using Stepper = detail::ContactStepper<ContextType, ContactNewton, detail::ProximalContactSteps>;
 };

@@ -29,6 +29,11 @@ struct LemkeHowson {
     return fits && positive > seconds * (f.q->size() - seconds);
   }
 
+  template <class Scalar>
+  static bool suits(const Structure<Scalar>& f, const Space<Scalar>& space) {
+    return space.plain() && suits(f);
+  }
+
   template <class ContextType>
   class Stepper {
     using Scalar = typename ContextType::Scalar;

@@ -14,8 +14,24 @@ struct Support {
   static constexpr auto name = "support";
   static constexpr bool needs_matrix = true;
 
+  template <class Scalar>
+  static bool suits(const Structure<Scalar>& f, const Space<Scalar>& /*space*/) {
+    bool symmetric = f.dense && f.affine();
+    for (Index j = 0; symmetric && j < f.dense->size; ++j) {
+      for (Index i = 0; i < j; ++i) symmetric &= is_mirrored(*f.dense, i, j);
+    }
+    return symmetric;
+  }
+
   template <class ContextType>
   class Stepper;
+
+ private:
+  template <class Scalar>
+  static bool is_mirrored(const detail::DenseView<Scalar>& m, Index i, Index j) {
+    const Scalar gap = m(i, j) - m(j, i);
+    return gap * gap <= 1000 * epsilon_of<Scalar> * std::abs(m(i, i) * m(j, j));
+  }
 };
 
 template <class ContextType>
@@ -90,8 +106,7 @@ class Support::Stepper {
   bool looks_symmetric() const {
     for (const Index j : {Index(0), m_.size / 2, m_.size - 1}) {
       for (Index i = 0; i < m_.size; i += 1 + m_.size / 200) {
-        if (std::abs(m_(i, j) - m_(j, i)) > std::sqrt(noise * std::abs(m_(i, i) * m_(j, j))))
-          return false;
+        if (!is_mirrored(m_, i, j)) return false;
       }
     }
     return true;
