@@ -58,6 +58,8 @@ install(TARGETS lqp-cli)
 if(LQP_BUILD_PYTHON)
   nanobind_add_module(_native NOMINSIZE python/module.cpp)
   target_link_libraries(_native PRIVATE lqp-with-mumps)
+  # Our warnings are not for nanobind's own code.
+  target_compile_options(nanobind-static PUBLIC -Wno-pedantic -Wno-shadow)
   install(TARGETS _native LIBRARY DESTINATION lqp COMPONENT python)
   install(TARGETS lqp-cli RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)
 endif()
