@@ -48,9 +48,15 @@ Vector Model::start() const {
                              [this](Index j) { return file_.variables[j].start; });
 }
 
-Vector Model::all_variables(ConstVectorRef x) const {
+Vector Model::spread(ConstVectorRef x) const {
   Vector variables = Vector::Zero(std::ssize(file_.variables));
   for (Index k = 0; k < size(); ++k) variables[pairing_.unknowns[k].variable] = x[k];
+  return variables;
+}
+
+Vector Model::all_variables(ConstVectorRef x) const {
+  Vector variables = spread(x);
+  for (const auto [variable, value] : pairing_.constants) variables[variable] = value;
   return variables;
 }
 
@@ -200,17 +206,16 @@ Result Model::solve_paired(const Vector& start, const AnyMethod& method, Options
 }
 
 Vector Model::unknowns_at(const Vector& start) const {
-  Vector x(size());
-  for (Index k = 0; k < size(); ++k) {
-    const NlFile::Variable& own = variable(k);
+  for (const NlFile::Variable& own : file_.variables) {
     if (!(own.lower <= own.upper) || own.lower == infinity || own.upper == -infinity) {
       throw io::FileError(file_.path,
                           detail::text("no number lies between the lower bound ", own.lower,
                                        " and the upper bound ", own.upper, " of ", own.name));
     }
-    x[k] = std::clamp(start[pairing_.unknowns[k].variable], own.lower, own.upper);
   }
-  return x;
+  return Vector::NullaryExpr(size(), [&](Index k) {
+    return std::clamp(start[pairing_.unknowns[k].variable], variable(k).lower, variable(k).upper);
+  });
 }
 
 std::vector<std::string> Model::suspects(const Vector& start) const {
@@ -229,7 +234,7 @@ Result Model::solve(const Vector& start, const AnyMethod& method, Options option
                                      undefined_points_);
   }
   result.x = completed(result.x);
-  if (result.certificate.size() > 0) result.certificate = all_variables(result.certificate);
+  if (result.certificate.size() > 0) result.certificate = spread(result.certificate);
   return result;
 }
 

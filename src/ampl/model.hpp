@@ -27,6 +27,8 @@ class Model {
     return file_.variables[pairing_.unknowns[k].variable];
   }
   Vector unknowns_at(const Vector& start) const;
+  /// Zero for each variable that is no unknown.
+  Vector spread(ConstVectorRef x) const;
   Vector all_variables(ConstVectorRef x) const;
   Vector within_bounds(ConstVectorRef x) const;
   Vector row_values(const Vector& variables) const;

@@ -17,6 +17,8 @@ class NlFile {
     double lower, upper, start;
     /// Whether it enters every row linearly.
     bool linear;
+
+    bool fixed() const { return lower == upper; }
   };
   struct Entry {
     int variable;

@@ -25,9 +25,15 @@ struct Pairing {
     int variable;
     Term value;
   };
+  /// A variable in no pair that is fixed, or that no row uses. JuMP keeps those in its files.
+  struct Constant {
+    int variable;
+    double value;
+  };
 
   std::vector<Unknown> unknowns;
   std::vector<Auxiliary> auxiliaries;
+  std::vector<Constant> constants;
 
   /// Throws io::FileError for a model that is not square.
   explicit Pairing(const NlFile& model);
