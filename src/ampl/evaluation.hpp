@@ -7,6 +7,9 @@
 
 namespace lqp::ampl {
 
+/// Whether the nonlinear part of a row or an objective is just a number.
+inline bool is_number(const cde& part) { return part.e->op == reinterpret_cast<efunc*>(f_OPNUM); }
+
 class Evaluation {
  public:
   /// With `complaints` it keeps the cause of each error, which is slow.

@@ -7,6 +7,7 @@
 #include <sys/wait.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <fstream>
@@ -14,6 +15,7 @@
 #include <span>
 #include <sstream>
 
+#include "ampl/mending.hpp"
 #include "io/memory.hpp"
 #include "io/source.hpp"
 #include "io/temporary_file.hpp"
@@ -25,6 +27,7 @@
 #include <nlp.h>
 
 #include "ampl/evaluation.hpp"
+#include "ampl/unsupported.hpp"
 
 namespace lqp::ampl {
 namespace {
@@ -59,6 +62,39 @@ std::vector<std::string> read_names(const std::string& path, const char* generic
     if (names[k].empty()) names[k] = generic + std::to_string(k + 1);
   }
   return names;
+}
+
+/// Bounds start as NaN, since the library does not notice when their segment is missing.
+double* unread_bounds(ASL* asl, int count) {
+  const std::size_t size = 2 * static_cast<std::size_t>(count) + 1;
+  auto* const bounds = static_cast<double*>(M1alloc(size * sizeof(double)));
+  std::fill_n(bounds, size, NAN);
+  return bounds;
+}
+
+/// Reads all that follows the header, and closes the file.
+void read_segments(ASL* asl, FILE* file) {
+  std::string text;
+  if (binary_nl == 0) {
+    const long start = std::ftell(file);
+    std::array<char, 1 << 16> block{};
+    while (std::feof(file) == 0 && std::ferror(file) == 0)
+      text.append(block.data(), std::fread(block.data(), 1, block.size(), file));
+    std::fseek(file, start, SEEK_SET);
+  }
+  const bool shortened = drop_blank_end(text);
+  if (blank_empty_segments(text) || shortened) {
+    std::fclose(file);
+    file = ::fmemopen(text.data(), text.size(), "r");
+    if (file == nullptr) throw std::bad_alloc();
+  } else {
+    std::string().swap(text);
+  }
+  want_xpi0 = 1;
+  LUv = unread_bounds(asl, n_var);
+  LUrhs = unread_bounds(asl, n_con);
+  declare_set_suffixes(asl);
+  fg_read(file, ASL_no_linear_cc_rhs_adjust | ASL_allow_missing_funcs);
 }
 
 }  // namespace
@@ -102,30 +138,31 @@ void NlFile::read() {
   asl_.reset(asl, [](ASL* owned) { ASL_free(&owned); });
   const std::string stub = path.substr(0, path.size() - 3);
   FILE* const file = jac0dim(path.c_str(), static_cast<ftnlen>(path.size()));
-  want_xpi0 = 1;
-  fg_read(file, ASL_no_linear_cc_rhs_adjust);
-
-  if (nbv + niv + nlvbi + nlvci + nlvoi > 0)
-    throw io::FileError(path, "the model has integer variables, which lqp cannot solve for");
-  for (int k = 0; k < n_obj; ++k) {
-    for (const ograd* term = Ograd[k]; term != nullptr; term = term->next) {
-      if (term->coef == 0 && k >= nlo) continue;
-      throw io::FileError(path,
-                          "the model has an objective; lqp solves complementarity problems, and "
-                          "takes at most a constant one");
-    }
+  if (n_lcon > 0) {
+    std::fclose(file);
+    throw io::FileError(path, "the model has logical constraints, which lqp cannot keep: " +
+                                  read_names(stub + ".row", "constraint ", n_con + 1).back() +
+                                  " is one");
   }
+  read_segments(asl, file);
+
   const std::vector<std::string> columns = read_names(stub + ".col", "x", n_var);
   for (int j = 0; j < n_var; ++j) {
     variables.push_back({columns[j], LUv[2 * j], LUv[2 * j + 1], X0 != nullptr ? X0[j] : 0,
                          j >= std::max(nlvc, nlvo)});
+    if (std::isunordered(LUv[2 * j], LUv[2 * j + 1]))
+      throw io::FileError(path,
+                          "the model is damaged: the bounds of " + columns[j] + " are missing");
   }
+  refuse_unsupported(asl, *this);
   const std::vector<std::string> names = read_names(stub + ".row", "constraint ", n_con);
   has_names = std::ifstream(stub + ".row").is_open();
   for (int i = 0; i < n_con; ++i) {
+    const bool linear = i >= nlc && is_number(reinterpret_cast<ASL_fg*>(asl)->I.con_de_[i]);
     Row& row = rows.emplace_back(
-        Row{names[i], LUrhs[2 * i], LUrhs[2 * i + 1], n_cc > 0 ? cvar[i] - 1 : -1, i >= nlc, {}});
-    bool valid = row.complements >= -1 && row.complements < n_var;
+        Row{names[i], LUrhs[2 * i], LUrhs[2 * i + 1], n_cc > 0 ? cvar[i] - 1 : -1, linear, {}});
+    bool valid =
+        row.complements >= -1 && row.complements < n_var && !std::isunordered(row.lower, row.upper);
     for (const cgrad* term = Cgrad[i]; term != nullptr; term = term->next, ++jacobian_size) {
       row.entries.push_back(
           {static_cast<int>(term->varno), static_cast<int>(term->goff), term->coef});
