@@ -7,14 +7,18 @@
 namespace lqp::petsc::detail {
 namespace {
 
+auto runner_of(const char* name) {
+  return [method = runtime::make_method({name})](const DistributedFunction& function, MpiTeam& team,
+                                                 const Bound<>& lower, const Bound<>& upper,
+                                                 const Vector& start, const Options& options) {
+    return runtime::solve({function, lower, upper}, start, method, options, &team);
+  };
+}
+
 void solve_by_name(SNES snes) {
   std::array<char, 64> name{"auto"};
   read_option(snes, PetscOptionsGetString, "-snes_lqp_method", name.data(), name.size());
-  const AnyMethod method = runtime::make_method({name.data()});
-  SnesSolve{snes}([&](const DistributedFunction& function, MpiTeam& team, const Bound<>& lower,
-                      const Bound<>& upper, const Vector& start, const Options& options) {
-    return runtime::solve({function, lower, upper}, start, method, options, &team);
-  });
+  SnesSolve{snes}(runner_of(name.data()), runner_of("newton"));
 }
 
 }  // namespace

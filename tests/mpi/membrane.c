@@ -3,6 +3,7 @@
 #include <lqpsnes.h>
 #include <petscdmda.h>
 
+#include "checks.h"
 #include "ghosted.h"
 
 typedef struct {
@@ -10,6 +11,10 @@ typedef struct {
   PetscReal wind, load;
   /// F is NaN in the last row, or raises a domain error there.
   PetscBool nan, undefined;
+  /// The Jacobian raises a domain error on the last rank.
+  PetscBool no_derivative;
+  /// The step at which the Jacobian is zero, and that at which it is NaN.
+  PetscInt singular, spoilt;
 } Membrane;
 
 static PetscBool on_edge(const DMDALocalInfo* grid, PetscInt i, PetscInt j) {
@@ -60,6 +65,14 @@ static PetscErrorCode stiffness(DMDALocalInfo* grid, void* point, Mat jacobian, 
   }
   PetscCall(MatAssemblyBegin(stored, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(stored, MAT_FINAL_ASSEMBLY));
+  SNES snes = NULL;
+  PetscInt step = 0;
+  PetscCall(DMGetApplicationContext(grid->da, &snes));
+  PetscCall(SNESGetIterationNumber(snes, &step));
+  if (step == data->singular) PetscCall(MatZeroEntries(stored));
+  if (step == data->spoilt) PetscCall(MatShift(stored, NAN));
+  if (data->no_derivative && grid->ys + grid->ym == grid->my)
+    PetscCall(SNESSetJacobianDomainError(snes));
   PetscCall(MatAssemblyBegin(jacobian, MAT_FINAL_ASSEMBLY));
   return MatAssemblyEnd(jacobian, MAT_FINAL_ASSEMBLY);
 }
@@ -73,10 +86,12 @@ static PetscErrorCode obstacles(SNES snes, Vec lower, Vec upper) {
 static PetscErrorCode solve_and_report(SNES snes, Vec u) {
   PetscCall(SNESSolve(snes, NULL, u));
   SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
-  PetscInt steps = 0, linear_steps = 0;
+  PetscInt steps = 0, linear_steps = 0, failures = 0;
   PetscCall(SNESGetConvergedReason(snes, &reason));
   PetscCall(SNESGetIterationNumber(snes, &steps));
   PetscCall(SNESGetLinearSolveIterations(snes, &linear_steps));
+  PetscCall(SNESGetLinearSolveFailures(snes, &failures));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "failures %d\n", (int)failures));
 
   Vec x = NULL, r = NULL, lower = NULL, upper = NULL;
   PetscReal residual = 0;
@@ -128,7 +143,9 @@ int main(int argc, char** argv) {
     PetscCall(solve_ghosted());
     return PetscFinalize();
   }
-  Membrane data = {0, 30, given("-poison"), given("-undefined")};
+  Membrane data = {0, 30, given("-poison"), given("-undefined"), given("-no_derivative"), -1, -1};
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-spoilt", &data.spoilt, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-singular", &data.singular, NULL));
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-wind", &data.wind, NULL));
 
   DM grid = NULL;
@@ -159,7 +176,10 @@ int main(int argc, char** argv) {
     PetscCall(KSPMonitorSet(ksp, interrupt_on_last_rank, NULL, NULL));
   }
 
+  Watch watch = {0};
+  if (given("-watch")) PetscCall(start_watch(&watch, snes, u));
   PetscCall(solve_and_report(snes, u));
+  if (given("-watch")) PetscCall(end_watch(&watch, snes));
   if (given("-again")) {
     data.load *= 1.1;
     PetscCall(solve_and_report(snes, u));

@@ -83,6 +83,7 @@ def test_a_snes_solves_again_and_changes_its_type():
         # PETSc 3.25 renamed this one.
         ("-poison", "DIVERGED_FNORM_NAN|DIVERGED_FUNCTION_NANORINF"),
         ("-undefined", "DIVERGED_FUNCTION_DOMAIN"),
+        ("-no_derivative -snes_check_jacobian_domain_error", "DIVERGED_JACOBIAN_DOMAIN"),
         ("-snes_max_funcs 3", "DIVERGED_FUNCTION_COUNT"),
     ],
 )
@@ -111,3 +112,81 @@ def test_a_limit_ends_a_linear_solve_that_would_never_end(halt):
     _, [(reason, steps, linear_steps, _)] = membrane(2, options)
     assert (reason, steps) == ("DIVERGED_MAX_IT", 0)
     assert halt != "-interrupt" or 100 <= linear_steps <= 120
+
+
+def failures(output):
+    return [int(count) for count in re.findall(r"^failures (\d+)$", output, re.M)]
+
+
+@pytest.mark.parametrize(
+    ("options", "count"),
+    [
+        ("-ksp_max_it 1", 1),
+        ("-ksp_max_it 2 -pc_type none", 1),
+        ("-ksp_max_it 2 -pc_type none -snes_max_linear_solve_fail 3", 3),
+        ("-ksp_type richardson -ksp_richardson_scale 9 -pc_type none", 1),
+        ("-ksp_type richardson -ksp_richardson_scale 1e-12 -pc_type none", 1),
+        ("-singular 4 -pc_type lu", 1),
+    ],
+)
+def test_failed_linear_solves_end_the_solve_as_in_petscs_own_type(options, count):
+    for kind in ("lqp", "vinewtonrsls"):
+        output, [(reason, *_)] = membrane(2, f"-snes_type {kind} {options}")
+        assert (reason, failures(output)) == ("DIVERGED_LINEAR_SOLVE", [count]), kind
+
+
+def test_failures_below_the_limit_are_counted_anew_for_each_solve():
+    options = "-ksp_max_it 20 -ksp_rtol 1e-9 -pc_type jacobi -snes_max_linear_solve_fail 9999"
+    output, solves = membrane(2, f"{TIGHT} {options} -again -ksp_converged_reason")
+    shown = [part.count("did not converge") for part in output.split("\nresult")[:2]]
+    assert failures(output)[:2] == shown and min(shown) > 0
+    assert solves[0][0] == solves[1][0] == "CONVERGED_FNORM_ABS"
+
+
+def test_a_solver_of_our_choice_may_fail_unless_a_limit_is_given():
+    for options, expected in [
+        ("", "CONVERGED_FNORM_ABS"),
+        ("-snes_max_linear_solve_fail 1", "DIVERGED_LINEAR_SOLVE"),
+        ("-snes_lqp_method penalty", "DIVERGED_LINEAR_SOLVE"),
+    ]:
+        output, [(reason, *_)] = membrane(2, f"{TIGHT} -spoilt 4 {options}")
+        assert reason == expected and failures(output)[0] > 0, options
+
+
+def watched(options):
+    """The reason, the steps, the calls of the checks, the longest step and the last update."""
+    output, [(reason, steps, _, residual)] = membrane(2, f"{TIGHT} -watch {options}")
+    calls, longest, mismatch, last = map(float, output.split("watch")[-1].split())
+    assert mismatch == 0 and (residual <= 1e-9) == reason.startswith("CONVERGED")
+    return reason, steps, calls, longest, last
+
+
+@pytest.mark.parametrize("options", ["", "-snes_max_it 2", "-no_jacobian"])
+def test_the_update_is_the_last_step(options):
+    *_, longest, last = watched(options)
+    assert 0 < last <= longest
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        "-precheck",
+        "-postcheck",
+        "-by_direction -postcheck",
+        "-snes_mf -precheck",
+        "-snes_lqp_method interior -precheck",
+    ],
+)
+def test_a_check_of_the_line_search_changes_the_steps(check):
+    reason, steps, calls, longest, _ = watched(f"{check} 0.02")
+    assert reason == "CONVERGED_FNORM_ABS" and calls == steps < 50
+    assert longest == pytest.approx(0.02)
+
+
+def test_a_check_that_changes_nothing_leaves_the_solve_alone():
+    reason, steps, _, *lengths = watched("-snes_max_it 50")
+    assert watched("-snes_max_it 50 -precheck 9") == (reason, steps, steps, *lengths)
+
+
+def test_the_limit_counts_steps_that_a_check_has_changed():
+    assert watched("-precheck 1e-3 -snes_max_it 5")[:3] == ("DIVERGED_MAX_IT", 5, 5)

@@ -40,8 +40,10 @@ class Krylov {
   operator KSP() const { return ksp_; }
   /// Whether the user has left the preconditioner to us.
   bool ours() const { return ours_; }
+  /// Whether the user has left every setting to us.
+  bool all_ours() const { return sets_type_ && sets_accuracy_ && sets_steps_; }
   /// Whether nobody has asked anything of this KSP, so that it need not be used.
-  bool untouched() const { return own_ != nullptr && sets_type_ && sets_accuracy_ && sets_steps_; }
+  bool untouched() const { return own_ != nullptr && all_ours(); }
   Index iterations() const { return iterations_; }
 
   void allow_varying_preconditioner(bool symmetric) {
@@ -97,6 +99,21 @@ class Krylov {
     return !limits_.reached() && totals[1] == 0 &&
            (reason > 0 || (reason == KSP_DIVERGED_ITS &&
                            (!ours_ || !sets_steps_ || left <= std::sqrt(totals[0]) / 2)));
+  }
+
+  /// Whether PETSc would call the last solve, of b for x, a failure. Where the step limit or the
+  /// accuracy is ours, and so may be stricter than PETSc's, to miss it is not enough.
+  bool diverged(const Vector& b, const Vector& x) {
+    KSPConvergedReason reason{};
+    check(KSPGetConvergedReason(ksp_, &reason));
+    if (reason != KSP_DIVERGED_ITS || (!sets_steps_ && !sets_accuracy_)) return reason < 0;
+    Mat m = nullptr;
+    Vector product(b.size());
+    check(KSPGetOperators(ksp_, &m, nullptr));
+    check(MatMult(m, Lent(in_, x.data()), Lent(out_, product.data())));
+    std::array squares{(b - product).squaredNorm(), b.squaredNorm()};
+    team_.combine(squares, 2);
+    return !(std::sqrt(squares[0] / squares[1]) <= (sets_steps_ ? 0.5 : petsc_accuracy));
   }
 
  private:

@@ -14,6 +14,8 @@ class KspSystem final : public NativeSystem<double> {
  public:
   /// `update(x, slopes)` brings the Mat up to date; J is the Mat plus diag(slopes).
   using Update = std::function<void(const Vector& x, Vector& slopes)>;
+  /// Hears how each linear solve ends, and whether any of the KSP's settings is the user's.
+  using Listener = std::function<void(bool failed, bool users_solver)>;
 
   /// Without a KSP it makes its own, which PETSc's options may then change.
   KspSystem(Mat jacobian, Vec layout, MpiTeam& team, Limits& limits, Update update,
@@ -26,6 +28,7 @@ class KspSystem final : public NativeSystem<double> {
         in_(like(layout)),
         out_(like(layout)) {}
 
+  void report_to(Listener listener) { listener_ = std::move(listener); }
   Index factorizations() const { return factorizations_; }
   Index linear_iterations() const { return krylov_.iterations(); }
 
@@ -91,7 +94,10 @@ class KspSystem final : public NativeSystem<double> {
     if (limits_.reached()) return false;
     if (multigrid_) {
       const auto iterate = [&](const Vector& b, Vector& x) {
-        return krylov_.solve(b, x, accuracy);
+        const bool solved = krylov_.solve(b, x, accuracy);
+        // Otherwise a factorisation has another try.
+        if (solved && listener_) report(krylov_.diverged(b, x));
+        return solved;
       };
       if (multigrid_->solve(rhs, out, iterate)) return true;
       if (limits_.agree_now()) return false;
@@ -105,11 +111,17 @@ class KspSystem final : public NativeSystem<double> {
     if (gathered_) return gathered_->solve(rhs, out, accuracy);
     work_ = scale_.cwiseProduct(rhs);
     const bool solved = krylov_.solve(work_, out, accuracy);
+    if (listener_) report(!solved || krylov_.diverged(work_, out));
     out.array() *= scale_.array();
     return solved;
   }
 
  private:
+  /// A solve that the time limit or an interrupt has cut short did not fail.
+  void report(bool failed) {
+    if (listener_ && !limits_.reached()) listener_(failed, !krylov_.all_ours());
+  }
+
   void choose(OnRanks kind) {
     if (!krylov_.ours()) return;
     if (kind == OnRanks::krylov)
@@ -153,15 +165,18 @@ class KspSystem final : public NativeSystem<double> {
     check(MatDiagonalSet(shifted_, Lent(in_, work_.data()), ADD_VALUES));
     ++factorizations_;
     factored_ = krylov_.set_matrix(shifted_);
+    if (factored_) return true;
     // Only a new Mat makes PETSc forget a failed factorisation.
-    if (!factored_) shifted_.reset();
-    return factored_;
+    shifted_.reset();
+    report(true);
+    return false;
   }
 
   Mat given_;
   MpiTeam& team_;
   Limits& limits_;
   Update update_;
+  Listener listener_;
   std::optional<StoredMatrix> matrix_;
   SharedFacts facts_;
   Krylov krylov_;

@@ -8,7 +8,8 @@ namespace detail {
 
 template <class MethodType>
 void solve_snes(SNES snes) {
-  SnesSolve{snes}([](auto&&... problem) { return run(MethodType{}, problem...); });
+  SnesSolve{snes}([](auto&&... problem) { return run(MethodType{}, problem...); },
+                  [](auto&&... problem) { return run(methods::Newton{}, problem...); });
 }
 
 }  // namespace detail

@@ -4,7 +4,7 @@
 
 #include <petsc/private/snesimpl.h>
 
-#include <lqp/petsc/handles.hpp>
+#include <lqp/petsc/team.hpp>
 
 namespace lqp::petsc::detail {
 
@@ -19,6 +19,15 @@ inline Vec function_of(SNES snes) {
   check(SNESGetFunction(snes, &f, nullptr, nullptr));
   return f;
 }
+
+inline Vec update_of(SNES snes) {
+  Vec y = nullptr;
+  check(SNESGetSolutionUpdate(snes, &y));
+  return y;
+}
+
+/// Null unless someone has asked for it; the public function would make one.
+inline SNESLineSearch line_search_of(SNES snes) { return snes->linesearch; }
 
 inline PetscInt most_steps_of(SNES snes) {
   PetscInt steps = 0;
@@ -43,6 +52,19 @@ inline Vec upper_bounds_of(SNES snes) { return snes->xu; }
 inline bool take_domain_error(SNES snes) {
   return std::exchange(domain_error_of(snes), PETSC_FALSE) == PETSC_TRUE;
 }
+
+/// The same for the Jacobian. Like PETSc, it looks only if the SNES is set to check.
+inline bool take_jacobian_domain_error(SNES snes, MpiTeam& team) {
+  return snes->checkjacdomainerror == PETSC_TRUE &&
+         team.any(std::exchange(snes->jacobiandomainerror, PETSC_FALSE) == PETSC_TRUE);
+}
+
+inline PetscInt& linear_failures_of(SNES snes) { return snes->numLinearSolveFailures; }
+
+/// Thrown on all processes at once, to end a solve in the middle of a step.
+struct Divergence {
+  SNESConvergedReason reason;
+};
 
 struct Norms {
   double x = 0, step = 0, residual = 0;

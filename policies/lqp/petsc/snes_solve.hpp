@@ -2,7 +2,9 @@
 
 #include <lqp/options.hpp>
 #include <lqp/petsc/function.hpp>
+#include <lqp/petsc/linear_failures.hpp>
 #include <lqp/petsc/snes_record.hpp>
+#include <lqp/petsc/step_checks.hpp>
 #include <lqp/petsc/vi_monitor.hpp>
 #include <lqp/problem.hpp>
 #include <lqp/result.hpp>
@@ -32,12 +34,15 @@ class SnesSolve {
         f_(like(solution_of(snes))),
         lower_(bound_of(lower_bounds_of(snes), -infinity)),
         upper_(bound_of(upper_bounds_of(snes), infinity)),
-        vi_monitor_(wants_vi_monitor(snes)) {}
+        vi_monitor_(wants_vi_monitor(snes)),
+        checks_(snes),
+        failures_(snes) {}
 
   /// `run(function, team, lower, upper, start, options)` runs a method and returns its result.
-  template <class Run>
-  void operator()(Run run) {
+  /// `newton` does so with Newton's method.
+  void operator()(const auto& run, const auto& newton) {
     check(SNESSetConvergedReason(snes_, SNES_CONVERGED_ITERATING));
+    check(SNESSetIterationNumber(snes_, 0));
     const Vector start = local_part(solution_of(snes_));
     DistributedFunction function{&limits_, [this](ConstVectorRef x, VectorRef f) {
                                    evaluate(x, f);
@@ -47,20 +52,45 @@ class SnesSolve {
                                  }};
     add_jacobian(function);
     options_.observer = [this](const Progress& progress) { return observe(progress); };
-    const Result result = run(function, team_, lower_, upper_, start, options_);
+    try {
+      const Result first = run(function, team_, lower_, upper_, start, options_);
+      conclude(after_changed_steps(first, newton, function));
+    } catch (const Divergence& divergence) {
+      check(SNESSetConvergedReason(snes_, divergence.reason));
+    }
     count_linear_iterations();
     snes_interrupt = false;
-    SNESConvergedReason reason{};
-    check(SNESGetConvergedReason(snes_, &reason));
-    if (reason != SNES_CONVERGED_ITERATING) return show(adopted_x_, adopted_f_);
-    adopt(result.x, result.f);
-    check(PetscInfo(snes_, "%s\n", result.message.c_str()));
-    check(SNESSetConvergedReason(snes_, reason_for(result.status)));
+    if (observed_) show(adopted_x_, adopted_f_);
   }
 
  private:
   /// A limit that was meant for Newton steps leaves no room for trying cheaper ones first.
   static constexpr PetscInt few_steps = 1000;
+
+  /// A method cannot be moved, so a new run starts wherever a check has changed a step. It is
+  /// Newton's, since methods that follow a path would only repeat their first step.
+  Result after_changed_steps(Result result, const auto& newton,
+                             const DistributedFunction& function) {
+    for (Options rest = options_; next_start_;) {
+      const Vector start = *std::exchange(next_start_, std::nullopt);
+      rest.max_iterations = options_.max_iterations - steps_before_;
+      rest.time_limit = std::max(0.0, rest.time_limit - result.seconds);
+      result = newton(function, team_, lower_, upper_, start, rest);
+    }
+    return result;
+  }
+
+  /// Gives the reason, unless the convergence test has.
+  void conclude(const Result& result) {
+    SNESConvergedReason reason{};
+    check(SNESGetConvergedReason(snes_, &reason));
+    if (reason != SNES_CONVERGED_ITERATING) return;
+    // The method's best point may be one that the checks have not seen.
+    const bool keeps_last = checks_.exist() && !result.solved();
+    if (!observed_ || (!keeps_last && team_.any(result.x != adopted_x_))) adopt(result.x, result.f);
+    check(PetscInfo(snes_, "%s\n", result.message.c_str()));
+    check(SNESSetConvergedReason(snes_, reason_for(result.status)));
+  }
 
   SNESConvergedReason reason_for(Status status) const {
     switch (status) {
@@ -73,7 +103,7 @@ class SnesSolve {
       case Status::not_finite:
         return left_domain_ ? SNES_DIVERGED_FUNCTION_DOMAIN : diverged_not_finite;
       default:
-        return SNES_DIVERGED_LOCAL_MIN;
+        return failures_.explain_a_stall() ? SNES_DIVERGED_LINEAR_SOLVE : SNES_DIVERGED_LOCAL_MIN;
     }
   }
 
@@ -100,6 +130,7 @@ class SnesSolve {
         stored, x_, team_, limits_,
         [this](const Vector& x, Vector& /*slopes*/) { compute_jacobian(x); }, ksp);
     function.newton_first = most_steps_of(snes_) <= few_steps;
+    system_->report_to([this](bool failed, bool users) { failures_.note(failed, users); });
   }
 
   /// As in PETSc's own types, F was last evaluated at x, and the SNES holds both. Differences and
@@ -116,6 +147,7 @@ class SnesSolve {
     check(SNESComputeJacobian(snes_, x_, jacobian, for_preconditioner));
     // Differences may have left the domain, which says nothing of the next point.
     take_domain_error(snes_);
+    if (take_jacobian_domain_error(snes_, team_)) throw Divergence{SNES_DIVERGED_JACOBIAN_DOMAIN};
   }
 
   void show(const Vector& x, const Vector& f) {
@@ -125,18 +157,20 @@ class SnesSolve {
 
   Interval<double> box(Index i) const { return {lower_[i], upper_[i]}; }
 
-  /// Makes this the SNES's point, with its norms.
+  /// Makes this the SNES's point, with its norms and its update, which PETSc subtracts.
   void adopt(const Vector& x, const Vector& f) {
     // A user's F may write to the solution vector, so that does not tell the last point.
-    const double step = adopted_x_.size() == x.size() ? (x - adopted_x_).squaredNorm() : 0;
-    std::array<double, 3> squares{x.squaredNorm(), step, 0};
+    if (!std::exchange(observed_, true)) adopted_x_ = x;
+    adopted_x_ -= x;
+    set_local_part(update_of(snes_), adopted_x_);
+    std::array<double, 3> squares{x.squaredNorm(), adopted_x_.squaredNorm(), 0};
     for (Index i = 0; i < x.size(); ++i) {
       const double residual = box(i).residual(x[i], f[i]);
       squares[2] += residual * residual + 0 * f[i];
     }
     team_.combine(squares, 3);
     show(adopted_x_ = x, adopted_f_ = f);
-    norms_ = {std::sqrt(squares[0]), step_ > 0 ? std::sqrt(squares[1]) : 0, std::sqrt(squares[2])};
+    norms_ = {std::sqrt(squares[0]), std::sqrt(squares[1]), std::sqrt(squares[2])};
     record_norms(snes_, norms_);
   }
 
@@ -149,7 +183,15 @@ class SnesSolve {
   }
 
   bool observe(const Progress& progress) {
-    step_ = PetscInt(progress.iteration);
+    if (progress.iteration > 0 && checks_.exist()) {
+      show(adopted_x_, adopted_f_);
+      next_start_ = checks_.amended(adopted_x_, progress.x, team_);
+    }
+    if (next_start_) {
+      steps_before_ = step_ + 1;
+      return false;
+    }
+    step_ = steps_before_ + PetscInt(progress.iteration);
     check(SNESSetIterationNumber(snes_, step_));
     if (progress.fresh) {
       adopt(progress.x, progress.f);
@@ -171,12 +213,15 @@ class SnesSolve {
   OwnedVec x_, f_;
   Bound<> lower_, upper_;
   bool vi_monitor_;
+  StepChecks checks_;
+  LinearFailures failures_;
+  std::optional<Vector> next_start_;
   std::shared_ptr<KspSystem> system_;
   Vector linearized_at_, adopted_x_, adopted_f_;
   Norms norms_;
-  PetscInt step_ = 0;
+  PetscInt step_ = 0, steps_before_ = 0;
   Index linear_iterations_ = 0;
-  bool linearized_ = false, left_domain_ = false;
+  bool observed_ = false, linearized_ = false, left_domain_ = false;
 };
 
 }  // namespace lqp::petsc::detail
