@@ -18,8 +18,11 @@ struct Archive {
 
 inline bool is_npz(std::string_view bytes) { return bytes.starts_with("PK\x03\x04"); }
 inline bool is_mat(std::string_view bytes) {
-  return bytes.size() >= 128 &&
-         (bytes.starts_with("MATLAB 5.0") || bytes.starts_with("MATLAB 7.3"));
+  if (bytes.size() < 128 || !bytes.starts_with("MATLAB")) return false;
+  // The text is free, and R2007a calls version 7.3 "7.0". The last bytes give the true version.
+  const bool marked = (bytes[124] == 0 && bytes.substr(126, 2) == "IM") ||
+                      (bytes[125] == 0 && bytes.substr(126, 2) == "MI");
+  return marked || bytes.starts_with("MATLAB 5.0") || bytes.starts_with("MATLAB 7.3");
 }
 bool is_mat4(std::string_view bytes);
 bool is_octave_text(std::string_view bytes);

@@ -45,6 +45,22 @@ std::string inflate_all(Source source, int window_bits, std::uint64_t most) {
 
 std::string gunzip(Source source) { return inflate_all(source, 16 + MAX_WBITS, UINT64_MAX); }
 
+std::string inflate_zlib(Source source) { return inflate_all(source, MAX_WBITS, UINT64_MAX); }
+
+std::string inflate_start(Source source, unsigned size) {
+  std::string out(size, '\0');
+  z_stream stream{};
+  if (inflateInit(&stream) != Z_OK) throw std::bad_alloc();
+  stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(source.bytes.data()));
+  stream.avail_in = static_cast<uInt>(std::min<std::size_t>(source.bytes.size(), 1 << 20));
+  stream.next_out = reinterpret_cast<Bytef*>(out.data());
+  stream.avail_out = size;
+  inflate(&stream, Z_SYNC_FLUSH);
+  inflateEnd(&stream);
+  out.resize(size - stream.avail_out);
+  return out;
+}
+
 std::string unzip_member(Source source, bool deflated, std::uint64_t size, std::uint32_t checksum) {
   require_memory(source.name, static_cast<double>(size));
   std::string out = deflated ? inflate_all(source, -MAX_WBITS, size) : std::string(source.bytes);
@@ -67,6 +83,9 @@ namespace lqp::io {
 std::string gunzip(Source source) {
   throw FileError(source.name, "this lqp was built without zlib, which compressed files need");
 }
+
+std::string inflate_zlib(Source source) { return gunzip(source); }
+std::string inflate_start(Source source, unsigned) { return gunzip(source); }
 
 std::string unzip_member(Source source, bool, std::uint64_t, std::uint32_t) {
   return gunzip(source);

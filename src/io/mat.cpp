@@ -10,6 +10,7 @@
 #include <memory>
 
 #include "io/layout.hpp"
+#include "io/mat5.hpp"
 #include "io/memory.hpp"
 #include "io/temporary_file.hpp"
 
@@ -21,18 +22,7 @@ thread_local bool matio_complained = false;
 
 using Variable = std::unique_ptr<matvar_t, void (*)(matvar_t*)>;
 
-// matio would also take a file that is cut short for one with fewer variables.
-void require_whole_elements(Source source) {
-  const bool big_endian = source.bytes[126] == 'M';
-  for (std::size_t place = 128; place != source.bytes.size();) {
-    if (place + 8 > source.bytes.size()) throw FileError(source.name, "the MAT-file is cut short");
-    std::size_t size = 0;
-    for (int k = 0; k < 4; ++k)
-      size = size << 8U |
-             static_cast<unsigned char>(source.bytes[place + (big_endian ? 4 + k : 7 - k)]);
-    place += 8 + size;
-  }
-}
+bool is_version_7_3(std::string_view bytes) { return bytes[bytes[126] == 'M' ? 124 : 125] == 2; }
 
 // h5py, and so hdf5storage, marks the name of a variable's class as padded with zeros. matio then
 // drops its last letter and knows no "doubl". MATLAB's own mark, "ended by a zero", cures that.
@@ -135,18 +125,26 @@ Matrix read_variable(mat_t* file, Source source, const std::string& name, Infini
 }  // namespace
 
 Archive open_mat(Source source) {
-  if (source.bytes.starts_with("MATLAB 5.0")) require_whole_elements(source);
   Mat_LogInitFunc("lqp", [](int /*level*/, char* /*message*/) { matio_complained = true; });
   const auto copy = std::make_shared<TemporaryFile>();
   std::ofstream out(copy->path(), std::ios::binary);
-  out.write(source.bytes.data(), std::ssize(source.bytes));
-  if (source.bytes.starts_with("MATLAB 7.3")) mark_classes_as_matlab_does(source.bytes, out);
+  std::set<std::string> damaged;
+  if (is_version_7_3(source.bytes)) {
+    out << source.bytes;
+    mark_classes_as_matlab_does(source.bytes, out);
+  } else {
+    damaged = copy_mat5_for_matio(source, out);
+  }
   if (!out.flush()) throw FileError(source.name, "cannot copy it to " + copy->path());
   matio_complained = false;
   mat_t* const opened = Mat_Open(copy->path().c_str(), MAT_ACC_RDONLY);
   if (opened == nullptr) throw FileError(source.name, "the MAT-file is damaged");
   const std::shared_ptr<mat_t> file(opened, Mat_Close);
-  Archive archive{{}, [copy, file, source](const std::string& name, Infinite infinite) {
+  Archive archive{{}, [copy, file, source, damaged](const std::string& name, Infinite infinite) {
+                    if (damaged.contains(name))
+                      throw FileError(
+                          source.name,
+                          quote(name) + ": its data is damaged, and does not fit its shape");
                     return read_variable(file.get(), source, name, infinite);
                   }};
   while (const Variable next{Mat_VarReadNextInfo(opened), Mat_VarFree}) {

@@ -27,6 +27,7 @@ constexpr auto kinds_by_start = std::to_array<KindSign>({
     {"Rar!\x1a", "a RAR archive; unpack it first"},
     {"\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"},
     {"MATLAB 5.0 MAT", "a MAT-file that is cut short"},
+    {"MATLAB 7.0 MAT", "a MAT-file that is cut short"},
     {"MATLAB 7.3 MAT", "a MAT-file that is cut short"},
     {"Octave-1-", "in Octave's binary format; save it with -text or -v7"},
     {"\x89HDF", "an HDF5 file; save it as .npy, .mtx or CSV"},
