@@ -44,7 +44,7 @@ class FclibParser {
     }
     const int freedoms = read_integer(root + "M/n", 0);
     std::vector<double> forces = read_vector(root + "vectors/f", freedoms);
-    problem.bodies = {read_matrix(root + "M", freedoms, freedoms),
+    problem.bodies = {whole_mass(name_, read_matrix(root + "M", freedoms, freedoms)),
                       read_matrix(root + "H", freedoms, size), std::move(forces)};
     return problem;
   }

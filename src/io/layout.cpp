@@ -37,6 +37,18 @@ std::vector<Triplet> sorted_by(int Triplet::*key, int size, const std::vector<Tr
   return sorted;
 }
 
+template <class Visit>
+void for_each_nonzero(const Matrix& matrix, Visit visit) {
+  for (int j = 0; j < matrix.columns; ++j) {
+    const std::ptrdiff_t first = matrix.sparse ? matrix.starts[j] : j * matrix.rows;
+    const std::ptrdiff_t end = matrix.sparse ? matrix.starts[j + 1] : first + matrix.rows;
+    for (std::ptrdiff_t k = first; k < end; ++k) {
+      const int i = matrix.sparse ? matrix.indices[k] : static_cast<int>(k - first);
+      if (matrix.values[k] != 0) visit(i, j, matrix.values[k]);
+    }
+  }
+}
+
 }  // namespace
 
 void require_sparse_memory(std::string_view name, int rows, int columns, double entries) {
@@ -80,6 +92,25 @@ Matrix compress(std::string_view name, int rows, int columns, std::vector<Triple
   }
   std::partial_sum(matrix.starts.begin(), matrix.starts.end(), matrix.starts.begin());
   return matrix;
+}
+
+bool is_triangular(const Matrix& matrix) {
+  bool above = false, below = false;
+  for_each_nonzero(matrix, [&](int i, int j, double /*value*/) {
+    above = above || i < j;
+    below = below || i > j;
+  });
+  return !above || !below;
+}
+
+Matrix mirrored(std::string_view name, const Matrix& triangle) {
+  std::vector<Triplet> entries;
+  for_each_nonzero(triangle, [&](int i, int j, double value) {
+    entries.push_back({i, j, value});
+    if (i != j) entries.push_back({j, i, value});
+  });
+  const auto size = static_cast<int>(triangle.rows);
+  return compress(name, size, size, std::move(entries));
 }
 
 void require_entries(std::string_view name, const Matrix& matrix, Infinite infinite) {

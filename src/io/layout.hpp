@@ -22,6 +22,12 @@ void require_sparse_memory(std::string_view name, int rows, int columns, double 
 /// Compressed columns from entries in any order. Duplicates are summed.
 Matrix compress(std::string_view name, int rows, int columns, std::vector<Triplet> entries);
 
+/// Whether one side of the diagonal holds only zeros.
+bool is_triangular(const Matrix& matrix);
+
+/// The symmetric matrix of which this square one is a triangle.
+Matrix mirrored(std::string_view name, const Matrix& triangle);
+
 /// Throws a FileError that gives the place of the first NaN, or of an infinity that is refused.
 void require_entries(std::string_view name, const Matrix& matrix, Infinite infinite);
 
