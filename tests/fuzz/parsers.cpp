@@ -61,12 +61,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (parser == "table") return 0;
   attempt([&] {
     const ProblemData problem = parse_problem(Input(source));
-    require_sound(problem.matrix);
-    require(problem.matrix.rows == problem.matrix.columns &&
-            std::ssize(problem.vector) == problem.matrix.rows);
+    const auto size = std::ssize(problem.vector);
+    const Matrix& square = problem.bodies ? problem.bodies->mass : problem.matrix;
+    const Matrix& wide = problem.bodies ? problem.bodies->directions : problem.matrix;
+    require_sound(square);
+    require_sound(wide);
+    require(square.rows == square.columns && wide.rows == square.rows && wide.columns == size);
     if (!problem.mu) return;
     const auto contacts = std::ssize(*problem.mu);
-    require(problem.matrix.rows == 2 * contacts || problem.matrix.rows == 3 * contacts);
+    require(size == 2 * contacts || size == 3 * contacts);
     for (const double mu : *problem.mu) require(std::isfinite(mu) && mu >= 0);
   });
   return 0;
