@@ -1,42 +1,172 @@
 // A contact problem as u = Wr + q, whichever form its file has.
 #pragma once
 
+#include <Eigen/LU>
 #include <Eigen/SparseLU>
+#include <algorithm>
+#include <span>
 
 #include "io/eigen.hpp"
 #include "io/error.hpp"
 
 namespace lqp::io {
 
-/// Calls `use(W, q, mu)`. From the global form, W = HᵀM⁻¹H and q = HᵀM⁻¹f + w.
+struct LocalForm {
+  Eigen::SparseMatrix<double> w;
+  Eigen::VectorXd q;
+};
+
+/// Forms W = HᵀM⁻¹H and q = HᵀM⁻¹f + w one body at a time, so that the work for a body does not
+/// grow with the number of the others. A body is a set of unknowns that M ties together.
+class Condenser {
+ public:
+  Condenser(std::string_view name, const Bodies& bodies)
+      : name_(name),
+        mass_(to_sparse(bodies.mass).pruned()),
+        directions_(to_sparse(bodies.directions)),
+        free_motion_(to_vector(bodies.forces)),
+        place_(mass_.rows()) {}
+
+  LocalForm condense(const Eigen::VectorXd& w) && {
+    for_each_body([&](Body body) {
+      for (int k = 0; const int unknown : body) place_[unknown] = k++;
+      body.size() <= largest_inverted ? invert(body) : factorise(body);
+    });
+    Sparse inverse(mass_.rows(), mass_.rows()), rest(w.size(), w.size());
+    inverse.setFromTriplets(inverses_.begin(), inverses_.end());
+    rest.setFromTriplets(products_.begin(), products_.end());
+    products_ = Entries();
+    const Sparse h = directions_, motions = inverse * h;
+    return {Sparse(h.transpose() * motions) + rest, w + h.transpose() * free_motion_};
+  }
+
+ private:
+  using Sparse = Eigen::SparseMatrix<double>;
+  using SparseRows = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+  using Entries = std::vector<Eigen::Triplet<double>>;
+  using Body = std::span<const int>;
+
+  static constexpr std::size_t largest_inverted = 24;
+
+  template <class Visit>
+  void for_each_body(Visit visit) const {
+    const Sparse ties = mass_.cwiseAbs() + Sparse(mass_.transpose()).cwiseAbs();
+    std::vector<bool> seen(ties.cols());
+    std::vector<int> body;
+    for (int first = 0; first < ties.cols(); ++first) {
+      if (seen[first]) continue;
+      seen[first] = true;
+      body.assign(1, first);
+      for (std::size_t k = 0; k < body.size(); ++k) {
+        for (Sparse::InnerIterator tie(ties, body[k]); tie; ++tie) {
+          if (!seen[tie.index()]) body.push_back(tie.index());
+          seen[tie.index()] = true;
+        }
+      }
+      std::ranges::sort(body);
+      visit(body);
+    }
+  }
+
+  void require_regular(bool regular) const {
+    if (!regular) throw FileError(name_, "the mass matrix M is singular");
+  }
+
+  void invert(Body body) {
+    const auto size = std::ssize(body);
+    Eigen::MatrixXd block = Eigen::MatrixXd::Zero(size, size);
+    for (int j = 0; j < size; ++j) {
+      for (Sparse::InnerIterator entry(mass_, body[j]); entry; ++entry)
+        block(place_[entry.index()], j) = entry.value();
+    }
+    const Eigen::PartialPivLU<Eigen::MatrixXd> factors(block);
+    require_regular((factors.matrixLU().diagonal().array() != 0).all());
+    block = factors.inverse();
+    const Eigen::VectorXd motion = block * Eigen::VectorXd(free_motion_(body));
+    for (int j = 0; j < size; ++j) {
+      free_motion_[body[j]] = motion[j];
+      for (int i = 0; i < size; ++i) inverses_.emplace_back(body[i], body[j], block(i, j));
+    }
+  }
+
+  [[nodiscard]] Sparse mass_of(Body body) const {
+    Entries entries;
+    for (int j = 0; j < std::ssize(body); ++j) {
+      // Eigen's LU must not be given a matrix with an empty column.
+      require_regular(mass_.col(body[j]).nonZeros() > 0);
+      for (Sparse::InnerIterator entry(mass_, body[j]); entry; ++entry)
+        entries.emplace_back(place_[entry.index()], j, entry.value());
+    }
+    Sparse block(std::ssize(body), std::ssize(body));
+    block.setFromTriplets(entries.begin(), entries.end());
+    return block;
+  }
+
+  // The body's rows of H, with only the columns that touch it.
+  Sparse directions_of(Body body, std::vector<int>& columns) const {
+    for (const int unknown : body) {
+      for (SparseRows::InnerIterator entry(directions_, unknown); entry; ++entry)
+        columns.push_back(entry.index());
+    }
+    std::ranges::sort(columns);
+    columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+    Entries entries;
+    for (const int unknown : body) {
+      for (SparseRows::InnerIterator entry(directions_, unknown); entry; ++entry) {
+        const auto column = std::ranges::lower_bound(columns, entry.index()) - columns.begin();
+        entries.emplace_back(place_[unknown], static_cast<int>(column), entry.value());
+      }
+    }
+    Sparse block(std::ssize(body), std::ssize(columns));
+    block.setFromTriplets(entries.begin(), entries.end());
+    return block;
+  }
+
+  // M⁻¹H is full for such a body, so only a few of its columns are held at a time.
+  void factorise(Body body) {
+    const Eigen::SparseLU<Sparse> factors(mass_of(body));
+    require_regular(factors.info() == Eigen::Success);
+    const Eigen::MatrixXd motion = factors.solve(Eigen::MatrixXd(free_motion_(body)));
+    for (int k = 0; const int unknown : body) free_motion_[unknown] = motion(k++);
+    std::vector<int> columns;
+    const Sparse h = directions_of(body, columns);
+    constexpr Eigen::Index panel = 16;
+    for (Eigen::Index first = 0; first < h.cols(); first += panel) {
+      const Eigen::MatrixXd pushes = h.middleCols(first, std::min(panel, h.cols() - first));
+      const Eigen::MatrixXd motions = factors.solve(pushes);
+      const Eigen::MatrixXd part = h.transpose() * motions;
+      for (Eigen::Index j = 0; j < part.cols(); ++j) {
+        for (Eigen::Index i = 0; i < part.rows(); ++i) {
+          if (part(i, j) != 0) products_.emplace_back(columns[i], columns[first + j], part(i, j));
+        }
+      }
+    }
+  }
+
+  std::string_view name_;
+  Sparse mass_;
+  SparseRows directions_;
+  Eigen::VectorXd free_motion_;  // f, which becomes M⁻¹f body by body
+  std::vector<int> place_;       // of each unknown within its body
+  Entries inverses_;             // M⁻¹ for the small bodies
+  Entries products_;             // HᵀM⁻¹H for the large ones
+};
+
+/// For a problem in global form.
+inline LocalForm to_local_form(std::string_view name, const ProblemData& data) {
+  return Condenser(name, *data.bodies).condense(to_vector(data.vector));
+}
+
+/// Calls `use(W, q, mu)`.
 template <class Use>
 auto with_local_form(std::string_view name, const ProblemData& data, Use use) {
-  using Sparse = Eigen::SparseMatrix<double>;
-  Eigen::VectorXd q = to_vector(data.vector);
   const Eigen::VectorXd mu = to_vector(*data.mu);
-  if (!data.bodies) return with_map(data.matrix, [&](const auto& w) { return use(w, q, mu); });
-
-  const Sparse mass = to_sparse(data.bodies->mass).pruned();
-  const Sparse directions = to_sparse(data.bodies->directions);
-  const Eigen::VectorXd diagonal = mass.diagonal();
-  Eigen::VectorXd free_motion = to_vector(data.bodies->forces);
-  Sparse motions;
-  if (mass.nonZeros() == mass.rows() && (diagonal.array() != 0).all()) {
-    motions = diagonal.cwiseInverse().asDiagonal() * directions;
-    free_motion.array() /= diagonal.array();
-  } else {
-    // Eigen's LU must not be given a matrix with an empty column.
-    const bool empty_column =
-        ((Eigen::RowVectorXd::Ones(mass.rows()) * mass.cwiseAbs()).array() == 0).any();
-    Eigen::SparseLU<Sparse> factors;
-    if (!empty_column) factors.compute(mass);
-    if (empty_column || factors.info() != Eigen::Success)
-      throw FileError(name, "the mass matrix M is singular");
-    motions = factors.solve(directions);
-    free_motion = factors.solve(Eigen::VectorXd(free_motion));
+  if (data.bodies) {
+    const LocalForm local = to_local_form(name, data);
+    return use(local.w, local.q, mu);
   }
-  q += directions.transpose() * free_motion;
-  return use(Sparse(directions.transpose() * motions), q, mu);
+  const Eigen::VectorXd q = to_vector(data.vector);
+  return with_map(data.matrix, [&](const auto& w) { return use(w, q, mu); });
 }
 
 }  // namespace lqp::io
