@@ -4,8 +4,7 @@
 #include <array>
 #include <optional>
 
-#include "io/read.hpp"
-#include "io/source.hpp"
+#include "io/number.hpp"
 
 namespace lqp::io {
 namespace {
@@ -103,6 +102,31 @@ char guess_separator(std::string_view line) {
   }
   // A comma beside a blank is no decimal comma.
   return line.find(", ") != std::string_view::npos ? ',' : ' ';
+}
+
+std::optional<double> parse_with_decimal_comma(std::string_view text, Infinite infinite) {
+  std::array<char, 128> copy{};
+  if (text.size() > copy.size()) return std::nullopt;
+  std::ranges::replace_copy(text, copy.begin(), ',', '.');
+  return parse_entry({copy.data(), text.size()}, infinite);
+}
+
+bool is_number_cell(const Cell& cell) {
+  return parse_number(cell.text) || parse_with_decimal_comma(cell.text, Infinite::allowed);
+}
+
+bool next_table_line(Lines& lines) {
+  while (lines.next()) {
+    const std::string_view line = trim(lines.text());
+    // A lone "" is how pandas writes a missing value in a single column.
+    if (line.find_first_not_of(",;\" \t") != std::string_view::npos || line == "\"\"") return true;
+  }
+  return false;
+}
+
+void refuse_totals(const Lines& lines, std::string_view label) {
+  if (equals_in_any_case(label, "total") || equals_in_any_case(label, "sum"))
+    lines.fail(quote(label) + " looks like a row of totals; remove or rename it");
 }
 
 bool is_name(std::string_view cell) {

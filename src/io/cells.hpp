@@ -1,8 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 #include <vector>
+
+#include "io/read.hpp"
+#include "io/source.hpp"
 
 namespace lqp::io {
 
@@ -19,6 +23,17 @@ void split_cells(std::string_view line, char separator, std::vector<Cell>& cells
 
 /// The separator that one line suggests.
 char guess_separator(std::string_view line);
+
+/// Moves to the next line with something in a cell. Spreadsheets save an empty row as ",,,".
+bool next_table_line(Lines& lines);
+
+std::optional<double> parse_with_decimal_comma(std::string_view text, Infinite infinite);
+
+/// With a decimal point or a decimal comma.
+bool is_number_cell(const Cell& cell);
+
+/// Throws a FileError if the label of the current row is "Total" or "Sum".
+void refuse_totals(const Lines& lines, std::string_view label);
 
 /// Whether a cell can be a heading or a label. Numbers, mistyped numbers and marks for missing
 /// values cannot: skipping them would change the data in silence.

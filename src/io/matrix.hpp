@@ -2,9 +2,13 @@
 
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace lqp::io {
+
+/// One label for each row, or for each column.
+using Labels = std::vector<std::string>;
 
 /// Dense: `values` by column. Sparse: compressed columns, where column j holds the positions from
 /// starts[j] up to starts[j + 1] of `indices` and `values`, with row indices sorted and unique.
@@ -15,6 +19,17 @@ struct Matrix {
   std::vector<double> values;
   std::vector<int> starts;
   std::vector<int> indices;
+  /// Of a table, which may have several columns of labels and several rows of them.
+  std::vector<Labels> row_labels = {};
+  std::vector<Labels> column_labels = {};
+};
+
+/// One row or one column, with what its file says about it.
+struct LabelledVector {
+  std::vector<double> values;
+  std::vector<Labels> labels = {};
+  /// From a saved array, where one entry or none is meant; a text may just have been cut short.
+  bool is_array = false;
 };
 
 /// The bodies of a contact problem in global form: mass * v = directions * r + forces, and

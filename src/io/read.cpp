@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "io/fclib.hpp"
+#include "io/label_order.hpp"
 #include "io/matrix_market.hpp"
 #include "io/named_arrays.hpp"
 #include "io/npy.hpp"
@@ -66,6 +67,15 @@ Matrix parse_any_format(Input& input, Shape shape, Infinite infinite, std::strin
   });
 }
 
+LabelledVector parse_labelled_vector(Input input, Infinite infinite, std::string_view array) {
+  const std::string name(input.source().name);
+  const bool is_array = is_archive(input.source().bytes) || is_npy(input.source().bytes);
+  Matrix matrix = parse_any_format(input, Shape::vector, infinite, array);
+  std::vector<Labels> labels =
+      std::move(matrix.columns == 1 ? matrix.row_labels : matrix.column_labels);
+  return {flatten(name, std::move(matrix)), std::move(labels), is_array};
+}
+
 template <class Parse>
 auto load_and_parse(const std::string& path, Parse parse) {
   try {
@@ -78,12 +88,14 @@ auto load_and_parse(const std::string& path, Parse parse) {
 }  // namespace
 
 Matrix parse_matrix(Input input) {
-  return parse_any_format(input, Shape::matrix, Infinite::refused, "M");
+  const std::string name(input.source().name);
+  Matrix matrix = parse_any_format(input, Shape::matrix, Infinite::refused, "M");
+  align_columns(name, matrix);
+  return matrix;
 }
 
 std::vector<double> parse_vector(Input input, Infinite infinite, std::string_view array) {
-  const std::string name(input.source().name);
-  return flatten(name, parse_any_format(input, Shape::vector, infinite, array));
+  return parse_labelled_vector(std::move(input), infinite, array).values;
 }
 
 ProblemData parse_problem(const Input& input) {
@@ -102,8 +114,13 @@ Matrix read_matrix(const std::string& path) { return load_and_parse(path, parse_
 
 std::vector<double> read_vector(const std::string& path, Infinite infinite,
                                 std::string_view array) {
+  return read_labelled_vector(path, infinite, array).values;
+}
+
+LabelledVector read_labelled_vector(const std::string& path, Infinite infinite,
+                                    std::string_view array) {
   return load_and_parse(
-      path, [&](Input input) { return parse_vector(std::move(input), infinite, array); });
+      path, [&](Input input) { return parse_labelled_vector(std::move(input), infinite, array); });
 }
 
 ProblemData read_problem(const std::string& path) { return load_and_parse(path, parse_problem); }

@@ -1,7 +1,6 @@
 #include "io/table.hpp"
 
 #include <algorithm>
-#include <array>
 #include <optional>
 #include <span>
 #include <string>
@@ -9,92 +8,36 @@
 #include <vector>
 
 #include "io/cells.hpp"
+#include "io/decimal_marks.hpp"
 #include "io/error.hpp"
 #include "io/labels.hpp"
 #include "io/layout.hpp"
 #include "io/memory.hpp"
 #include "io/number.hpp"
+#include "io/text_columns.hpp"
 
 namespace lqp::io {
 namespace {
 
 using CellSpan = std::span<const Cell>;
 
+// Each is later compared with each of another edge.
+constexpr std::size_t most_label_sets = 8;
+
 bool is_empty_cell(const Cell& cell) { return cell.text.empty(); }
 bool is_name_cell(const Cell& cell) { return is_name(cell.text); }
-
-std::optional<double> parse_with_decimal_comma(std::string_view text, Infinite infinite) {
-  std::array<char, 128> copy{};
-  if (text.size() > copy.size()) return std::nullopt;
-  std::ranges::replace_copy(text, copy.begin(), ',', '.');
-  return parse_entry({copy.data(), text.size()}, infinite);
-}
-
-bool is_number_cell(const Cell& cell) {
-  return parse_number(cell.text) || parse_with_decimal_comma(cell.text, Infinite::allowed);
-}
 
 CellSpan without_margin(CellSpan cells) {
   return {std::ranges::find_if_not(cells, is_empty_cell), cells.end()};
 }
 
-// Moves to the next line with something in a cell. Spreadsheets save an empty row as ",,,".
-bool next_table_line(Lines& lines) {
-  while (lines.next()) {
-    const std::string_view line = trim(lines.text());
-    // A lone "" is how pandas writes a missing value in a single column.
-    if (line.find_first_not_of(",;\" \t") != std::string_view::npos || line == "\"\"") return true;
-  }
-  return false;
-}
-
-// Tells decimal commas from commas that group thousands, over a whole file.
-class DecimalMarks {
- public:
-  void note_point(std::string_view text) {
-    if (point_.empty() && text.find('.') != std::string_view::npos) point_ = text;
-  }
-
-  void note_comma(std::string_view text, std::size_t line) {
-    if (comma_.empty()) {
-      comma_ = text;
-      comma_line_ = line;
-    }
-    if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
-    const std::size_t comma = text.find(',');
-    may_group_ = may_group_ && comma >= 1 && comma <= 3 && text.front() != '0' &&
-                 text.size() == comma + 4 && std::ranges::all_of(text.substr(comma + 1), is_digit);
-  }
-
-  [[nodiscard]] bool saw_point() const { return !point_.empty(); }
-
-  void check(std::string_view name, char separator) const {
-    if (comma_.empty()) return;
-    if (!point_.empty()) {
-      throw FileError(name, comma_line_,
-                      quote(comma_) + " has a comma but " + quote(point_) +
-                          " has a point; use one decimal mark and no thousands separators");
-    }
-    if (may_group_ && separator != ';') {
-      throw FileError(name, comma_line_,
-                      "the comma in " + quote(comma_) +
-                          " may mark decimals or thousands; write a decimal point or no comma");
-    }
-  }
-
- private:
-  std::string_view point_;
-  std::string_view comma_;
-  std::size_t comma_line_ = 0;
-  bool may_group_ = true;
-};
-
 // Finds the first row of numbers, takes the layout from it, and then holds every line to that
 // layout: those above it must be a title or a header, and those below it rows of the same width.
 class TableParser {
  public:
-  TableParser(Source source, Shape shape, Infinite infinite)
-      : source_(source), shape_(shape), infinite_(infinite), first_row_(source) {}
+  TableParser(Source source, Shape shape, Infinite infinite,
+              std::span<const std::size_t> places = {})
+      : source_(source), shape_(shape), infinite_(infinite), places_(places), first_row_(source) {}
 
   Matrix parse() {
     find_first_row();
@@ -112,8 +55,11 @@ class TableParser {
     } while (next_table_line(lines));
     marks_.check(source_.name, separator_);
     refuse_ambiguous_shape();
-    return dense_from_rows(static_cast<std::ptrdiff_t>(row_count_),
-                           static_cast<std::ptrdiff_t>(columns()), std::move(values_));
+    Matrix table = dense_from_rows(static_cast<std::ptrdiff_t>(row_count_),
+                                   static_cast<std::ptrdiff_t>(columns()), std::move(values_));
+    if (labelled_) table.row_labels.push_back(std::move(row_labels_));
+    table.column_labels = read_headers();
+    return table;
   }
 
  private:
@@ -121,6 +67,26 @@ class TableParser {
 
   [[nodiscard]] std::size_t first_column() const { return margin_ + (labelled_ ? 1 : 0); }
   [[nodiscard]] std::size_t columns() const { return width_ - first_column(); }
+
+  // For messages, which count the columns of the file.
+  [[nodiscard]] std::string column_text(std::size_t k) const {
+    return "column " + std::to_string((k < places_.size() ? places_[k] : k) + 1);
+  }
+
+  // The lines above the data that have a cell for each column, with or without a corner.
+  std::vector<Labels> read_headers() {
+    std::vector<Labels> headers;
+    for (Lines lines(source_); next_table_line(lines) && lines.number() < first_row_.number();) {
+      const CellSpan cells = split(lines);
+      const bool cornerless =
+          cells.size() + 1 == width_ && without_margin(cells).size() == columns();
+      if (cells.size() != width_ && !cornerless) continue;
+      if (headers.size() == most_label_sets) headers.erase(headers.begin());
+      Labels& labels = headers.emplace_back();
+      for (const Cell& cell : cells.last(columns())) labels.emplace_back(cell.text);
+    }
+    return headers;
+  }
 
   CellSpan split(const Lines& lines) {
     split_cells(lines.text(), separator_, cells_);
@@ -310,7 +276,7 @@ class TableParser {
       header_ = full_width ? Header::names : Header::none;
       if (last && cells.size() > width_ && has_empty_last_cell(first_row_.text()) &&
           !has_empty_last_cell(lines.text())) {
-        first_row_.fail("column " + std::to_string(width_ + 1) + ": a value is missing");
+        first_row_.fail(column_text(width_) + ": a value is missing");
       }
     }
     // Below a header of several rows, pandas gives the name of the index a line of its own.
@@ -386,7 +352,7 @@ class TableParser {
         return *value;
       }
     }
-    lines.fail("column " + std::to_string(column + 1) + ": " + why_not_an_entry(cell.text));
+    lines.fail(column_text(column) + ": " + why_not_an_entry(cell.text));
   }
 
   void read_row(const Lines& lines) {
@@ -395,7 +361,7 @@ class TableParser {
       values_.push_back(read_cell(lines, k));
     }
     if (cells.size() < width_ && has_empty_last_cell(lines.text())) {
-      lines.fail("column " + std::to_string(cells.size() + 1) + ": a value is missing");
+      lines.fail(column_text(cells.size()) + ": a value is missing");
     }
     if (cells.size() != width_) {
       const bool maybe_decimal = separator_ == ',' && !marks_.saw_point() && width_ == 2;
@@ -404,13 +370,13 @@ class TableParser {
                  std::to_string(first_row_.number()) + " has " + std::to_string(width_) +
                  (maybe_decimal ? "; if the commas are decimal commas, write points" : ""));
     }
-    if (labelled_ && (equals_in_any_case(cells[margin_].text, "total") ||
-                      equals_in_any_case(cells[margin_].text, "sum"))) {
-      lines.fail(quote(cells[margin_].text) + " looks like a row of totals; remove or rename it");
+    if (labelled_) {
+      refuse_totals(lines, cells[margin_].text);
+      row_labels_.emplace_back(cells[margin_].text);
     }
     for (std::size_t k = 0; k < margin_; ++k) {
       if (!is_empty_cell(cells[k])) {
-        first_row_.fail("column " + std::to_string(k + 1) + ": a value is missing");
+        first_row_.fail(column_text(k) + ": a value is missing");
       }
     }
   }
@@ -418,6 +384,7 @@ class TableParser {
   Source source_;
   Shape shape_;
   Infinite infinite_;
+  std::span<const std::size_t> places_;
   Lines first_row_;
   char separator_ = ' ';
   std::size_t width_ = 0;   // cells in a row, with the margin and the label
@@ -433,12 +400,49 @@ class TableParser {
   DecimalMarks marks_;
   std::vector<Cell> cells_;  // of the line last split
   std::vector<double> values_;
+  Labels row_labels_;
 };
+
+Matrix parse_parted(Source source, const PartedTable& parted, Shape shape, Infinite infinite) {
+  Matrix table = TableParser({source.name, parted.text}, shape, infinite, parted.places).parse();
+  for (const Labels& column : parted.taken) {
+    if (std::ssize(column) < table.rows)
+      throw FileError(source.name, "the first row of numbers has fewer cells than the others");
+    // It may begin in a header of numbers. With gaps it holds remarks, not labels.
+    Labels labels(column.end() - table.rows, column.end());
+    if (table.row_labels.size() < most_label_sets && std::ranges::count(labels, "") == 0)
+      table.row_labels.push_back(std::move(labels));
+  }
+  return table;
+}
+
+Matrix parse_with_any_text(Source source, Shape shape, Infinite infinite) {
+  try {
+    return TableParser(source, shape, infinite).parse();
+  } catch (const FileError&) {
+    const std::optional<PartedTable> parted = part_text_columns(source);
+    if (!parted) throw;
+    return parse_parted(source, *parted, shape, infinite);
+  }
+}
+
+// Labels on several levels, such as region and good, may be distinct only together.
+void add_joined(std::vector<Labels>& levels) {
+  if (levels.size() < 2) return;
+  Labels joined = levels.front();
+  for (const Labels& level : std::span(levels).subspan(1)) {
+    for (std::size_t k = 0; k < joined.size(); ++k) joined[k].append("/").append(level[k]);
+  }
+  levels.push_back(std::move(joined));
+}
 
 }  // namespace
 
 Matrix parse_table(Source source, Shape shape, Infinite infinite) {
-  return TableParser(source, shape, infinite).parse();
+  Matrix table = parse_with_any_text(source, shape, infinite);
+  add_joined(table.row_labels);
+  add_joined(table.column_labels);
+  return table;
 }
 
 }  // namespace lqp::io

@@ -9,7 +9,7 @@ namespace lqp::io {
 /// What the caller is after. It settles whether 0, 1, 2, ... along an edge is data or numbering.
 enum class Shape { matrix, vector };
 
-/// Plain text or CSV, with or without a title, a header and row labels.
+/// Plain text or CSV, with or without a title, a header and columns of text.
 Matrix parse_table(Source source, Shape shape, Infinite infinite);
 
 }  // namespace lqp::io

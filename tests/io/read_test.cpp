@@ -137,6 +137,25 @@ TEST_CASE("years, dates and other keys label a matrix") {
   check_refusal(matrix_in, ",2020,2021\n2020,2,\n2021,1,2\n", "f:2: column 3: a value is missing");
 }
 
+TEST_CASE("columns of text may stand anywhere") {
+  for (const char* text :
+       {"1.5,-2,a\n3,4,b\n", "x,y,id\n1.5,-2,a\n3,4,b\n", "x,y\n1.5,-2,a\n3,4,b\n",
+        "Run 7\n\nid;name;x;y\na;New York;1,5;-2\nb;Rome;3;4\n", "x\tid\ty\n1.5\ta\t-2\n3\tb\t4\n",
+        ",x,y,note\n0,1.5,-2,\"new, 2nd\"\n1,3,4,\n", "x y id\n1.5 -2 a\n3 4 b\n",
+        "\"id\" \"x\" \"y\"\n\"1\" \"a\" 1.5 -2\n\"2\" \"b\" 3 4\n", "0,1,id\n1.5,-2,a\n3,4,b\n",
+        "a,1.5,-2,kg,\nb,3,4,NA,\n"}) {
+    CAPTURE(text);
+    CHECK(matrix_in(text).values == Numbers{1.5, 3, -2, 4});
+  }
+  CHECK(bounds_in("1,5\ta\ninf\tb\n") == Numbers{1.5, unbounded});
+  check_refusal(matrix_in, "id,name,x,y\na,A,1,2\nb,B,3,1.O\n", "f:3: column 4: '1.O'");
+  check_refusal(matrix_in, "1,2,a\n3,b\n5,6,c\n", "f:2: this row has 2 cells, but line 1 has 3");
+  check_refusal(matrix_in, "1,2,a\n,,b\n5,6,c\n", "f:2: column 1: a value is missing");
+  check_refusal(bounds_in, "q,id\n,a\n2,b\n3,c\n", "f:2: column 1: a value is missing");
+  check_refusal(bounds_in, "1,a\n2,b\n3,Total\n", "f:3: 'Total' looks like a row of totals");
+  check_refusal(bounds_in, "5 million\n6 thousand\n", "f:1: column 2: 'million'");
+}
+
 TEST_CASE("a bad first value after a label is named") {
   for (const std::string bad : {"NaN", "NA", "#N/A", "1.O", "5%", "1e999"}) {
     check_refusal(bounds_in, "a," + bad + "\nb,2\nc,3\n", "f:1: column 2: '" + bad);
@@ -275,6 +294,31 @@ TEST_CASE("Siconos files read in both storages") {
   check_refusal(problem_in, "1 0 1 1 1 1\n1\n2\n3\n", "f:4: more numbers");
   check_refusal(problem_in, "2 0 2 3\n", "f:1: the number of columns is 3, but must be 2");
   check_refusal(problem_in, "99999 0 99999 99999 99999 99999\n", "f:1: the file is too short");
+}
+
+TEST_CASE("Siconos' sparse storage reads in each form") {
+  const auto lcp = [](const std::string& form, const std::string& rest) {
+    return "2\n2\n2\n2\n" + form + "\nCSparse Version 4.4.1, June 20, 2024.\n" + rest + "5 6\n";
+  };
+  const std::string sizes = "2-by-2, nzmax: 4 nnz: 3\n";
+  const std::string triplets = "triplet: " + sizes + "1 1 : 4\n0 0 : 2\n0 1 : 1\n";
+  const auto rows = [&](const std::string& word) {
+    return sizes + word + " 0 : locations 0 to 1\n0 : 2\n1 : 1\n" + word +
+           " 1 : locations 2 to 2\n1 : 4\n";
+  };
+  for (const std::string& text :
+       {lcp("1", triplets), lcp("3", "csr: " + rows("row")), lcp("3", rows("col")),
+        lcp("2",
+            sizes + "col 0 : locations 0 to 0\n0 : 2\ncol 1 : locations 1 to 2\n0 : 1\n1 : 4\n")}) {
+    CAPTURE(text);
+    const ProblemData problem = problem_in(text);
+    CHECK(all_entries(problem.matrix) == Numbers{2, 0, 1, 4});
+    CHECK(problem.vector == Numbers{5, 6});
+    CHECK_FALSE(problem.mu);
+  }
+  CHECK(all_entries(problem_in(lcp("4", triplets)).matrix) == Numbers{2, 1, 1, 4});
+  check_refusal(problem_in, lcp("4", "triplet: 2-by-2, nnz: 2\n0 1 : 1\n1 0 : 2\n"),
+                "f:9: sparse storage of kind 4 must hold one triangle");
 }
 
 TEST_CASE("the public Siconos problems read" *
