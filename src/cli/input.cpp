@@ -1,11 +1,10 @@
 #include "cli/input.hpp"
 
-#include <lqp/friction.hpp>
 #include <lqp/operators/arctan.hpp>
 #include <lqp/operators/elementwise.hpp>
 
 #include "ampl/model.hpp"
-#include "io/local_form.hpp"
+#include "cli/contacts.hpp"
 #include "io/read.hpp"
 #include "problems/catalogue.hpp"
 
@@ -20,21 +19,25 @@ AnyFunction affine_function(const io::ProblemData& data, const std::optional<Vec
   });
 }
 
-io::ProblemData read_data(const Arguments& arguments) {
+io::ProblemData read_data(const Arguments& arguments, io::LabelOrder& order) {
   if (arguments.has("file")) return io::read_problem(arguments.text("file"));
   const std::string matrix = arguments.text("matrix"), vector = arguments.text("vector");
-  io::ProblemData data{io::read_matrix(matrix), io::read_vector(vector), {}, {}};
+  io::ProblemData data{io::read_matrix(matrix), {}, {}, {}};
+  io::LabelledVector q = io::read_labelled_vector(vector);
   if (data.matrix.rows != data.matrix.columns) {
     detail::refuse(matrix, ": the matrix is ", data.matrix.rows, " x ", data.matrix.columns,
                    "; it must be square");
   }
-  if (Index(data.vector.size()) != data.matrix.rows) {
-    const bool pandas = Index(data.vector.size()) == data.matrix.rows + 1 && data.vector[0] == 0;
+  if (std::ssize(q.values) != data.matrix.rows) {
+    const bool pandas = std::ssize(q.values) == data.matrix.rows + 1 && q.values[0] == 0;
     detail::refuse(
-        vector, ": the vector has ", data.vector.size(), " entries, but the matrix in ", matrix,
+        vector, ": the vector has ", q.values.size(), " entries, but the matrix in ", matrix,
         " has ", data.matrix.rows, " rows",
         pandas ? "; if its first 0 is a header from pandas, save it with header=False" : "");
   }
+  order = io::LabelOrder(matrix, data.matrix);
+  order.arrange(vector, q, true);
+  data.vector = std::move(q.values);
   return data;
 }
 
@@ -47,30 +50,13 @@ Input posed_by(std::function<AnyFunction()> make_function) {
   return input;
 }
 
-Input from_contacts(const Arguments& arguments,
-                    const std::shared_ptr<const io::ProblemData>& data) {
-  if (arguments.has("lower") || arguments.has("upper"))
+Input from_files(const Arguments& arguments, io::LabelOrder& order) {
+  const auto data = std::make_shared<const io::ProblemData>(read_data(arguments, order));
+  if (data->mu && (arguments.has("lower") || arguments.has("upper")))
     detail::refuse("a contact problem has cones, and takes no bounds");
-  Input input{[data, name = arguments.text("file")](const Input& posed, const AnyMethod& method,
-                                                    const Options& options) {
-    Contact contact =
-        io::with_local_form(name, *data, [](const auto& w, const auto& q, const auto& mu) {
-          return Contact{w, q, mu};
-        });
-    const AnySet cones = cones_of(contact);
-    return runtime::solve({std::move(contact), cones}, posed.start, method, options);
-  }};
-  input.start = Vector::Zero(std::ssize(data->vector));
-  return input;
-}
-
-Input from_files(const Arguments& arguments) {
-  const auto data = std::make_shared<const io::ProblemData>(read_data(arguments));
-  if (data->mu) return from_contacts(arguments, data);
+  if (data->mu) return from_contacts(arguments.text("file"), data);
   const Index size = data->matrix.rows;
-  std::optional<Vector> arctan;
-  if (arguments.has("arctan"))
-    arctan = number_or_file(arguments, "arctan", size, io::Infinite::refused);
+  const std::optional<Vector> arctan = number_or_file(arguments, "arctan", size, order);
   Input input = posed_by([data, arctan] { return affine_function(*data, arctan); });
   input.arctan = arctan;
   if (!data->lower.empty()) input.lower = to_vector(data->lower);
@@ -105,8 +91,14 @@ Input from_model(const Arguments& arguments) {
 
 }  // namespace
 
-Vector number_or_file(const Arguments& arguments, const std::string& flag, Index size,
-                      io::Infinite infinite) {
+io::Infinite infinite_in(const std::string& flag) {
+  return flag == "lower" || flag == "upper" ? io::Infinite::allowed : io::Infinite::refused;
+}
+
+std::optional<Vector> number_or_file(const Arguments& arguments, const std::string& flag,
+                                     Index size, io::LabelOrder& order) {
+  if (!arguments.has(flag)) return std::nullopt;
+  const io::Infinite infinite = infinite_in(flag);
   const std::string word = arguments.text(flag);
   if (const std::optional<double> value = io::parse_number(word)) {
     if (std::isnan(*value) || (std::isinf(*value) && infinite == io::Infinite::refused)) {
@@ -114,15 +106,23 @@ Vector number_or_file(const Arguments& arguments, const std::string& flag, Index
     }
     return Vector::Constant(size, *value);
   }
-  Vector values = to_vector(io::read_vector(word, infinite,
-                                            flag == "arctan"  ? "d"
-                                            : flag == "start" ? "x0"
-                                                              : flag));
-  if (values.size() != size) {
-    detail::refuse(word, ": --", flag, " has ", values.size(), " entries, but there are ", size,
+  const bool is_q = flag == "vector";
+  io::LabelledVector vector = io::read_labelled_vector(word, infinite,
+                                                       is_q               ? "q"
+                                                       : flag == "arctan" ? "d"
+                                                       : flag == "start"  ? "x0"
+                                                                          : flag);
+  const Index entries = std::ssize(vector.values);
+  if (vector.is_array && !is_q) {
+    if (entries == 0) return std::nullopt;
+    if (entries == 1) return Vector::Constant(size, vector.values[0]);
+  }
+  if (entries != size) {
+    detail::refuse(word, ": --", flag, " has ", entries, " entries, but there are ", size,
                    " unknowns");
   }
-  return values;
+  order.arrange(word, vector, is_q);
+  return to_vector(vector.values);
 }
 
 void require_one_source(const Arguments& arguments) {
@@ -157,16 +157,14 @@ std::vector<Flag> input_flags() {
 
 Input load_input(const Arguments& arguments) {
   require_one_source(arguments);
+  io::LabelOrder order;
   Input input = arguments.has("problem")                  ? from_catalogue(arguments)
                 : arguments.text("file").ends_with(".nl") ? from_model(arguments)
-                                                          : from_files(arguments);
+                                                          : from_files(arguments, order);
   const Index size = input.start.size();
-  if (arguments.has("lower"))
-    input.lower = number_or_file(arguments, "lower", size, io::Infinite::allowed);
-  if (arguments.has("upper"))
-    input.upper = number_or_file(arguments, "upper", size, io::Infinite::allowed);
-  if (arguments.has("start"))
-    input.start = number_or_file(arguments, "start", size, io::Infinite::refused);
+  if (auto lower = number_or_file(arguments, "lower", size, order)) input.lower = *lower;
+  if (auto upper = number_or_file(arguments, "upper", size, order)) input.upper = *upper;
+  if (auto start = number_or_file(arguments, "start", size, order)) input.start = std::move(*start);
   return input;
 }
 

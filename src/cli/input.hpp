@@ -7,6 +7,7 @@
 
 #include "cli/arguments.hpp"
 #include "io/eigen.hpp"
+#include "io/label_order.hpp"
 #include "io/read.hpp"
 #include "runtime/methods.hpp"
 
@@ -30,8 +31,10 @@ std::vector<Flag> input_flags();
 Input load_input(const Arguments& arguments);
 
 void require_one_source(const Arguments& arguments);
-/// The value of a flag that is one number for all components, or a file.
-Vector number_or_file(const Arguments& arguments, const std::string& flag, Index size,
-                      io::Infinite infinite);
+io::Infinite infinite_in(const std::string& flag);
+/// The value of a flag that is one number for all components, or a file. Nothing if the flag is
+/// absent or its array is empty, which both leave the default.
+std::optional<Vector> number_or_file(const Arguments& arguments, const std::string& flag,
+                                     Index size, io::LabelOrder& order);
 
 }  // namespace lqp::cli

@@ -55,15 +55,16 @@ std::optional<Parts> generate_built_in(const cli::Arguments& arguments, double s
   return parts;
 }
 
-Vector load_part(const cli::Arguments& arguments, const std::string& flag, const Layout& layout) {
+std::optional<Vector> load_part(const cli::Arguments& arguments, const std::string& flag,
+                                const Layout& layout, io::LabelOrder& order) {
+  if (!arguments.has(flag)) return std::nullopt;
   const std::string word = arguments.text(flag);
-  const bool bound = flag == "lower" || flag == "upper";
-  const io::Infinite infinite = bound ? io::Infinite::allowed : io::Infinite::refused;
-  if (io::parse_number(word)) return cli::number_or_file(arguments, flag, layout.count(), infinite);
-  if (is_binary_file(word)) return load_binary_vector(word, layout, infinite);
-  Vector whole;
-  on_first_rank([&] { whole = cli::number_or_file(arguments, flag, layout.size(), infinite); });
-  return layout.scatter(whole);
+  if (io::parse_number(word)) return cli::number_or_file(arguments, flag, layout.count(), order);
+  if (is_binary_file(word)) return load_binary_vector(word, layout, cli::infinite_in(flag));
+  std::optional<Vector> whole;
+  on_first_rank([&] { whole = cli::number_or_file(arguments, flag, layout.size(), order); });
+  if (from_first_rank(whole.has_value()) == 0) return std::nullopt;
+  return layout.scatter(whole.value_or(Vector()));
 }
 
 Rows rows_of(const Structure<double>& f) {
@@ -87,17 +88,18 @@ Rows rows_of(const Structure<double>& f) {
 std::optional<Parts> make_in_place(const cli::Arguments& arguments) {
   cli::require_one_source(arguments);
   std::optional<Parts> parts;
+  io::LabelOrder order;
   const double share = share_of_this_machine();
   if (arguments.has("problem")) together([&] { parts = generate_built_in(arguments, share); });
   if (arguments.has("matrix") && is_binary_file(arguments.text("matrix"))) {
     auto [layout, rows] = load_binary_matrix(arguments.text("matrix"));
-    parts = Parts{layout, std::move(rows), load_part(arguments, "vector", layout)};
-    if (arguments.has("arctan")) parts->d = load_part(arguments, "arctan", layout);
+    parts = Parts{layout, std::move(rows), *load_part(arguments, "vector", layout, order)};
+    parts->d = load_part(arguments, "arctan", layout, order);
   }
   if (!parts) return parts;
-  if (arguments.has("lower")) parts->lower = load_part(arguments, "lower", parts->layout);
-  if (arguments.has("upper")) parts->upper = load_part(arguments, "upper", parts->layout);
-  if (arguments.has("start")) parts->start = load_part(arguments, "start", parts->layout);
+  if (auto lower = load_part(arguments, "lower", parts->layout, order)) parts->lower = *lower;
+  if (auto upper = load_part(arguments, "upper", parts->layout, order)) parts->upper = *upper;
+  if (auto start = load_part(arguments, "start", parts->layout, order)) parts->start = *start;
   return parts;
 }
 

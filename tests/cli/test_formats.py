@@ -3,9 +3,11 @@ import io
 import os
 import re
 import shutil
+import struct
 import subprocess
 import time
 import zipfile
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -118,6 +120,86 @@ def test_mat_files_from_hdf5storage(dtype):
     for bad in (M * 1j, "text", [1.0, 2.0], {"a": 1.0}):
         hdf5storage.savemat("p.mat", {"M": bad, "q": Q}, truncate_existing=True)
         assert lqp("solve", "p.mat").stderr.startswith("lqp: p.mat: 'M': this is not a real matrix")
+
+
+def test_version_7_3_under_the_name_7_0():
+    hdf5storage = pytest.importorskip("hdf5storage")
+    hdf5storage.savemat("p.mat", {"M": M, "q": Q, "ub": 1.5})
+    Path("p.mat").write_bytes(b"MATLAB 7.0" + Path("p.mat").read_bytes()[10:])
+    assert answer("p.mat") == CAPPED
+
+
+def save_mat5(kind, parts, order="<", packed=False):
+    """Saves a 3 x 3 M with this class and flags. Each part is a MAT type, a dtype and values."""
+
+    def element(mat_type, dtype, values):
+        data = np.array(values, order + dtype).tobytes()
+        return struct.pack(order + "II", mat_type, len(data)) + data + bytes(-len(data) % 8)
+
+    head = [(6, "u4", [kind, 6]), (5, "i4", [3, 3]), (1, "u1", list(b"M"))]
+    variable = element(14, "u1", list(b"".join(element(*part) for part in head + parts)))
+    if packed:
+        data = zlib.compress(variable)
+        variable = struct.pack(order + "II", 15, len(data)) + data
+    header = b"MATLAB 5.0 MAT-file".ljust(124) + struct.pack(order + "HH", 0x100, 0x4D49)
+    Path("M.mat").write_bytes(header + variable)
+
+
+@pytest.mark.parametrize("packed", [False, True])
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize(
+    ("kind", "mat_type", "dtype"),
+    [(0x209, 9, "f8"), (0x205, 9, "f8"), (0x205, 9, "u1"), (0x205, 2, "u1")],
+    ids=["Octave", "doubles", "MATLAB", "SciPy"],
+)
+def test_logical_sparse_matrices(kind, mat_type, dtype, order, packed):
+    for mask in (M > 0, np.eye(3), np.ones((3, 3))):
+        m = sp.csc_matrix(mask)
+        parts = [(5, "i4", m.indices), (5, "i4", m.indptr), (mat_type, dtype, m.data)]
+        save_mat5(kind, parts, order, packed)
+        assert_reads_as("M.mat", mask)
+
+
+@pytest.mark.parametrize("packed", [False, True])
+@pytest.mark.parametrize("count", [3, 12])
+def test_a_mat_array_that_does_not_fit_its_shape(count, packed):
+    save_mat5(6, [(9, "f8", np.ones(count))], packed=packed)
+    done = lqp("solve", "--matrix", "M.mat", "--vector", "M.mat")
+    assert "M.mat: 'M': its data is damaged" in done.stderr
+
+
+def save_octave(path, arrays):
+    text = "# Created by Octave\n"
+    for name, values in arrays.items():
+        text += f"# name: {name}\n# type: matrix\n# rows: {np.size(values)}\n# columns: 1\n"
+        text += "".join(f" {value}\n" for value in np.ravel(values)) + "\n\n"
+    Path(path).write_text(text)
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda path, arrays: Path(path).write_bytes(saved(lambda f: np.savez(f, **arrays))),
+        lambda path, arrays: scipy.io.savemat(path, arrays, appendmat=False),
+        lambda path, arrays: scipy.io.savemat(path, arrays, appendmat=False, format="4"),
+        save_octave,
+    ],
+    ids=["npz", "mat", "mat 4", "Octave"],
+)
+def test_an_array_of_one_number_or_none_for_a_flag(save):
+    np.savez("p.npz", M=M, q=Q)
+    problem = ["--matrix", "p.npz", "--vector", "p.npz"]
+    save("one", {"lb": 3.0, "ub": 1.5, "x0": 7.0, "d": 0.0})
+    save("none", {"lb": [], "ub": [], "x0": [], "d": []})
+    assert answer(*problem, "--lower", "one") == [3, 3, 3]
+    assert answer(*problem, "--upper", "one", "--arctan", "one") == CAPPED
+    empty = [word for flag in ("--lower", "--upper", "--arctan") for word in (flag, "none")]
+    assert answer(*problem, *empty) == [1, 0, 2]
+    for file, start in (("one", 7), ("none", 1)):
+        solve(*problem, "--start", file, "--max-iterations", 0, "--output", "x.txt")
+        assert read_values("x.txt") == [start] * 3
+    save("short", {"q": 1.0})
+    assert "has 1 entries" in lqp("solve", "--matrix", "p.npz", "--vector", "short").stderr
 
 
 def test_a_big_endian_mat_4_file():

@@ -1,10 +1,15 @@
+import json
+import signal
+import subprocess
+import time
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from running import lqp, read_values, solve
+from running import LQP, lqp, read_values, solve
+from scipy.sparse.linalg import spsolve
 
 # One contact that sticks. W is not symmetric, so a transposed reading shows.
 W = np.array([[2.0, 1], [0, 4]])
@@ -63,6 +68,8 @@ def local(layout="csc"):
         DENSE + "1\n",
         "2 1 1 2 2\n1 1 1\n2\n2\n2 1\n0 1\n0\n0\n2 0 1 4\n" + TAIL,
         COLUMNS,
+        BANNER.replace("\n2\n", "\n3\n") + "csr: 2-by-2, nzmax: 3 nnz: 3\n"
+        "row 0 : locations 0 to 1\n0 : 2\n1 : 1\nrow 1 : locations 2 to 2\n1 : 4\n" + TAIL,
         BANNER + "triplet: 2-by-2, nzmax: 4 nnz: 3\n0 0 : 2\n0 1 : 1\n1 1 : 4\n" + TAIL,
     ],
 )
@@ -102,6 +109,114 @@ def test_global_fclib_files(coupling):
     assert list(R) == reactions(fclib("fclib_global", arrays))
     singular = {**arrays, **matrix("M", mass * [1, 1, 0])}
     assert "M is singular" in refusal(fclib("fclib_global", singular))
+
+
+def sticking(mass, h):
+    """The vectors of a global problem whose contacts all have the reaction R."""
+    r, f = np.tile(R, h.shape[1] // 2), np.linspace(1, 2, h.shape[0])
+    w = -h.T @ spsolve(sp.csc_matrix(mass), h @ r + f)
+    return list(r), {"vectors/f": f, "vectors/w": w, "vectors/mu": np.full(len(r) // 2, 0.5)}
+
+
+def chain(size):
+    return sp.diags([-1, 4.0, -1], [-1, 0, 1], shape=(size, size))
+
+
+@pytest.mark.parametrize("layout", ["csc", "csr", "coo"])
+@pytest.mark.parametrize("triangle", [np.triu, np.tril])
+def test_one_triangle_of_the_mass_matrix(triangle, layout):
+    mass, h = chain(3).toarray(), np.array([[1.0, 0], [2, 1], [0, 3]])
+    r, vectors = sticking(mass, h)
+    stored = sp.coo_matrix(mass)
+    stored.data *= triangle(np.ones((3, 3)))[stored.row, stored.col]
+    for part in (triangle(mass), stored):  # without and with zeros on the other side
+        arrays = {**matrix("M", part, layout), **matrix("H", h), **vectors}
+        assert r == reactions(fclib("fclib_global", arrays))
+
+
+def test_bodies_of_any_size_in_any_order():
+    random = np.random.default_rng(1)
+    lopsided = chain(30) + sp.eye(30, k=2)
+    mass = sp.block_diag([chain(3), chain(60), [[2.0]], lopsided, [[0, 1], [2, 0]], chain(40)])
+    order = random.permutation(mass.shape[0])
+    mass = mass.tocsr()[order][:, order]
+    h = random.normal(size=(len(order), 40)) * (random.random((len(order), 40)) < 0.2)
+    r, vectors = sticking(mass, h)
+    arrays = {**matrix("M", mass), **matrix("H", h), **vectors}
+    assert r == reactions(fclib("fclib_global", arrays))
+    for column in np.argsort(order)[[0, 10]]:
+        singular = mass @ sp.diags(1.0 * (np.arange(len(order)) != column))
+        assert "singular" in refusal(fclib("fclib_global", {**arrays, **matrix("M", singular)}))
+
+
+def test_many_separate_bodies():
+    mass = sp.kron(sp.eye(8000), chain(3) + 0.5 * sp.eye(3, k=2) + 0.5 * sp.eye(3, k=-2))
+    h = sp.kron(sp.eye(8000), [[1.0, 0], [2, 1], [0, 3]], "csr")
+    r, vectors = sticking(mass, h)
+    assert r == reactions(fclib("fclib_global", {**matrix("M", mass), **matrix("H", h), **vectors}))
+
+
+def slow_to_convert():
+    """One body of 64,000 unknowns in a cube, whose factors take long."""
+    mass, h = sp.kronsum(sp.kronsum(chain(40), chain(40)), chain(40)), sp.eye(40**3, 2)
+    vectors = {"vectors/f": np.ones(40**3), "vectors/w": Q}
+    return fclib("fclib_global", {**matrix("M", mass), **matrix("H", h), **vectors})
+
+
+def test_the_time_limit_acts_while_w_is_formed():
+    report = solve(slow_to_convert(), "--time-limit", 0, "--start", 1, "--output", "r.txt")
+    assert report["status"] == "time_limit" and "while W was being formed" in report["message"]
+    assert read_values("r.txt") == [1, 1]
+
+
+def test_an_interrupt_acts_while_w_is_formed():
+    words = [LQP, "solve", slow_to_convert(), "--json"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE) as process:
+        status = Path(f"/proc/{process.pid}/status")
+        caught = 0
+        while process.poll() is None and not caught >> (signal.SIGINT - 1) & 1:
+            time.sleep(0.01)
+            caught = int(status.read_text().split("SigCgt:")[1].split()[0], 16)
+        process.send_signal(signal.SIGINT)
+        report = json.load(process.stdout)
+    assert report["status"] == "interrupted" and "while W was being formed" in report["message"]
+
+
+def siconos_matrix(values, storage):
+    shape = "{} {}".format(*values.shape)
+    by_column = " ".join(map(str, values.flatten("F")))
+    if storage == "dense":
+        return f"0 {shape}\n{shape}\n{by_column}\n"
+    if storage == "blocks":
+        return f"1 {shape}\n1 1 1\n{shape}\n2 1\n0 1\n0\n0\n{by_column}\n"
+    lines = [f"{i} {j} : {values[i, j]}\n" for i, j in np.argwhere(values)]
+    return f"2 {shape}\n1\nCSparse Version 3\ntriplet: nnz: {len(lines)}\n" + "".join(lines)
+
+
+@pytest.mark.parametrize("storage", ["dense", "blocks", "triplets"])
+@pytest.mark.parametrize(("freedoms", "contacts"), [(2, 1), (3, 1), (4, 2), (5, 2)])
+def test_global_siconos_files(storage, freedoms, contacts):
+    mass, h = chain(freedoms).toarray(), np.tri(freedoms, 2 * contacts)
+    r, vectors = sticking(mass, h)
+    tail = "".join(" ".join(map(str, values)) + "\n" for values in vectors.values())
+    for stored, flag in ((mass, ""), (np.triu(mass), "0\n")):
+        head = f"2\n{contacts}\n" + siconos_matrix(stored, storage) + siconos_matrix(h, storage)
+        Path("p.dat").write_text(head + tail + flag)
+        assert r == reactions("p.dat")
+    Path("p.dat").write_text(head + tail + "0.1 0.1\n")
+    assert "rolling friction" in refusal("p.dat")
+
+
+def test_a_global_siconos_file_without_contacts():
+    parts = siconos_matrix(np.eye(3), "triplets") + siconos_matrix(np.eye(3, 0), "triplets")
+    Path("p.dat").write_text(f"2\n0\n{parts}1 2 3\n")
+    assert reactions("p.dat") == []
+
+
+@pytest.mark.parametrize("storage", [0, 1, 2])
+def test_a_q_that_begins_like_a_second_matrix(storage):
+    Path("p.dat").write_text(f"3 1 0 3 3 3 3  1 0 0 0 1 0 0 0 1  {storage} 3 3  0.5 1\n")
+    assert reactions("p.dat") == [0, 0, 0]
 
 
 @pytest.mark.parametrize(
