@@ -47,7 +47,7 @@ class AnyMethod {
       detail::validate(method);
       held_ = std::make_shared<Model<MethodType>>(method);
     }
-    if constexpr (requires { method.free_of_units(); }) free_of_units_ = method.free_of_units();
+    free_of_units_ = detail::is_free_of_units(method);
   }
 
   /// A copy with one parameter changed.

@@ -94,7 +94,7 @@ struct Context {
   /// What F tells about itself.
   Structure<S> structure() const { return detail::structure_of<S>(function); }
 
-  /// The residual at which the solve ends.
+  /// The residual to aim at: the tolerance, or less if a point that meets it is no solution yet.
   S tolerance() const { return static_cast<S>(ledger.tolerance); }
 
   /// Whether a long step should give up, for the time limit or an interrupt.

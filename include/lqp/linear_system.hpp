@@ -45,6 +45,15 @@ class LinearSystem {
     a_.jacobian_->bind(context);
   }
 
+  /// `start`, with a Jacobian that its owner binds and updates.
+  void start(const ContextType& given, std::shared_ptr<detail::Linearization<Scalar>> jacobian) {
+    a_.context_.keep(given);
+    size_ = given.space.size();
+    if (std::exchange(a_.jacobian_, jacobian) == jacobian) return;
+    solver_->forget();
+    factored_ = 0;
+  }
+
   /// False if J is not finite. Costs nothing while F is affine and unchanged.
   bool linearize(const Point<Scalar>& at) { return a_.jacobian_->update(at); }
   /// out = Jv

@@ -44,9 +44,12 @@ inline constexpr double default_tolerance = (std::is_same_v<Scalar, float> ? 1e-
                                             (1 - epsilon_of<double>);
 
 template <class Scalar>
+class CandidateOf;
+
+template <class Scalar>
 struct OptionsOf {
   /// The largest residual that counts as solved. Left as it is, the default method also asks for
-  /// a small relative residual.
+  /// a small error.
   double tolerance = default_tolerance<Scalar>;
   Index max_iterations = 100'000;
   /// Seconds of wall time.
@@ -61,6 +64,8 @@ struct OptionsOf {
   std::function<std::string(Index)> variable_name = {};
   /// The largest relative residual that counts as solved. With infinity it is only reported.
   std::optional<double> rtol = {};
+  /// Says whether a point is a solution, in the place of the tolerances; see termination.hpp.
+  std::function<bool(CandidateOf<Scalar>&)> termination = {};
 };
 
 namespace detail {

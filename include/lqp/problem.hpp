@@ -23,6 +23,14 @@ class Bound {
   explicit Bound(AnySet set) : all_(-infinity_of<Scalar>), set_(std::move(set)) {}
   const AnySet* set() const { return set_ ? &*set_ : nullptr; }
 
+  /// The 0 of a caller who has given no bound.
+  static Bound unset() {
+    Bound zero(0);
+    zero.is_unset_ = true;
+    return zero;
+  }
+  bool is_unset() const { return is_unset_; }
+
   Scalar operator[](Index i) const { return is_vector_ ? each_[i] : all_; }
 
   void require_size(Index size, std::string_view side) const {
@@ -34,7 +42,7 @@ class Bound {
 
  private:
   Scalar all_ = 0;
-  bool is_vector_ = false;
+  bool is_vector_ = false, is_unset_ = false;
   VectorOf<Scalar> each_;
   std::optional<AnySet> set_;
 };
@@ -42,7 +50,8 @@ class Bound {
 /// Find lower ≤ x ≤ upper with Fᵢ ≥ 0 at a lower bound, Fᵢ ≤ 0 at an upper one, Fᵢ = 0 between.
 template <class Function, class BoundScalar = double>
 struct Problem {
-  Problem(Function f, Bound<BoundScalar> lower_bound = 0, Bound<BoundScalar> upper_bound = infinity)
+  Problem(Function f, Bound<BoundScalar> lower_bound = Bound<BoundScalar>::unset(),
+          Bound<BoundScalar> upper_bound = infinity)
       : function(std::forward<Function>(f)),
         lower(std::move(lower_bound)),
         upper(std::move(upper_bound)) {}

@@ -15,11 +15,33 @@ struct Report {
   /// A point to return after a failure, if it is better than the last.
   const Point<Scalar>* best = nullptr;
   bool not_monotone = false;
+  /// Whether a limit, too, should give the start in the place of a last iterate that is worse.
+  bool returns_best = false;
+  /// What the message of a failure should add.
+  std::string remark = {};
 
   /// Lets a stepper report, if it has something to say.
   void ask(auto& stepper, const auto& context) {
+    returns_best |= requires { requires std::remove_cvref_t<decltype(stepper)>::returns_best; };
     if constexpr (requires { stepper.report(context, *this); }) stepper.report(context, *this);
   }
 };
 
+namespace detail {
+
+/// What a stepper's `estimate_error(candidate)` says, if it has one.
+template <class Scalar>
+double estimate_error(auto& stepper, CandidateOf<Scalar>& candidate) {
+  if constexpr (requires { stepper.estimate_error(candidate); })
+    return stepper.estimate_error(candidate);
+  return not_a_number<double>;
+}
+
+template <class MethodType>
+constexpr bool is_free_of_units(const MethodType& method) {
+  if constexpr (requires { method.free_of_units(); }) return method.free_of_units();
+  return false;
+}
+
+}  // namespace detail
 }  // namespace lqp

@@ -45,6 +45,9 @@ struct ResultOf {
   /// The residual with each xᵢ and Fᵢ divided by its size; NaN unless the solve was asked for it.
   double relative_residual = detail::not_a_number<double>;
 
+  /// The Newton correction at x, relative to x; NaN unless the solve has computed it.
+  double error_estimate = detail::not_a_number<double>;
+
   bool solved() const { return status == Status::solved; }
 };
 

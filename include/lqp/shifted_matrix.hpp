@@ -141,7 +141,7 @@ class ShiftedMatrix {
   static constexpr Index smallest_with_lone_rows = 64;
 
   detail::KeptContext<S> context_;
-  std::unique_ptr<detail::Linearization<S>> jacobian_;
+  std::shared_ptr<detail::Linearization<S>> jacobian_;
   Vector shift_;
   bool loose_ = false;
   S tolerated_ = 0;

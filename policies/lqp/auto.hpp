@@ -123,7 +123,7 @@ constexpr auto default_sequence(const Linear& linear = {}) {
       spectral.window(5000, 0.9),
   };
   const auto contact_sweeps = Stage{stepper::ContactGaussSeidel{}}.when(when::friction);
-  return InOwnUnits{Sequence{
+  const Sequence stages{
       contact_sweeps.window(1, 0.3),
       Stage{stepper::ContactNewton{}}.when(when::friction),
       contact_sweeps.window(200).afresh(),
@@ -162,7 +162,8 @@ constexpr auto default_sequence(const Linear& linear = {}) {
       polish.when(when::affine),
       spectral.when(when::nonlinear).window(1000),
       anderson.when(when::nonlinear).window(1000),
-  }};
+  };
+  return InOwnUnits{stages, linear};
 }
 
 template <class Linear>

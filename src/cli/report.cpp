@@ -17,6 +17,7 @@ std::string Report::as_json(const std::string& more_members) const {
       ", \"factorizations\": ", result.factorizations,
       ", \"residual\": ", json_number(result.residual),
       ", \"relative_residual\": ", json_number(result.relative_residual),
+      ", \"error_estimate\": ", json_number(result.error_estimate),
       ", \"tolerance\": ", json_number(detail::tolerance_of(options)),
       ", \"seconds\": ", json_number(result.seconds),
       ", \"message\": ", json_string(result.message),

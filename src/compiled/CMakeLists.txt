@@ -17,7 +17,7 @@ function(add_objects name)
 endfunction()
 
 add_objects(lqp-instances ../runtime/methods.cpp ../runtime/flexible.cpp linear.cpp study.cpp
-  units.cpp)
+  judge.cpp)
 add_objects(lqp-kernels abandonable.cpp blas.cpp ordering.cpp)
 add_objects(lqp-supernodal supernodal.cpp)
 

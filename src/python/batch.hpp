@@ -132,6 +132,7 @@ class Batch {
     out["seconds"] = numbers<double>(&Result::seconds);
     out["certificate"] = certificates;
     out["relative_residual"] = numbers<double>(&Result::relative_residual);
+    out["error_estimate"] = numbers<double>(&Result::error_estimate);
     return out;
   }
 

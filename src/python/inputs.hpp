@@ -92,7 +92,9 @@ inline Vector vector_of(nb::handle value, const char* name, Index size) {
   return mapped(nb::cast<Values>(converter("vector")(value, name, size, true)));
 }
 
+/// An ellipsis stands for the default of a caller who has given none.
 inline Bound<> bound_of(nb::handle value, const char* name, Index size, double none) {
+  if (value.ptr() == Py_Ellipsis) return Bound<>::unset();
   if (double all = none; value.is_none() || read_number(value, all)) return all;
   return vector_of(value, name, size);
 }

@@ -33,7 +33,8 @@ class Results {
         nb::float_(result.seconds),
         result.status == Status::infeasible ? to_array(result.certificate) : nb::none(),
         trace ? columns_of(*trace) : nb::none(),
-        nb::float_(result.relative_residual)};
+        nb::float_(result.relative_residual),
+        nb::float_(result.error_estimate)};
     nb::object made = nb::steal(PyBaseObject_Type.tp_new(
         reinterpret_cast<PyTypeObject*>(type_.ptr()), nb::tuple().ptr(), nullptr));
     if (!made.is_valid()) throw nb::python_error();
@@ -52,10 +53,20 @@ class Results {
     return columns;
   }
 
-  static constexpr std::array names{
-      "x",           "fun",         "status",           "message",  "method",
-      "iterations",  "evaluations", "factorizations",   "residual", "seconds",
-      "certificate", "trace",       "relative_residual"};
+  static constexpr std::array names{"x",
+                                    "fun",
+                                    "status",
+                                    "message",
+                                    "method",
+                                    "iterations",
+                                    "evaluations",
+                                    "factorizations",
+                                    "residual",
+                                    "seconds",
+                                    "certificate",
+                                    "trace",
+                                    "relative_residual",
+                                    "error_estimate"};
   nb::handle type_;
   std::array<nb::handle, names.size()> keys_;
 };

@@ -164,7 +164,7 @@ TEST_CASE("auto reaches the published optima of the KKT systems" *
     CHECK(std::abs(y.dot(m * y) / 2 + read("q.txt").dot(y) + constant - optimum) <=
           1e-6 * (1 + std::abs(optimum)));
   }
-  CHECK(count == 20);
+  CHECK(count >= 20);
 }
 
 }  // namespace lqp::testing

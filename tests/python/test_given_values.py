@@ -86,3 +86,9 @@ def test_scipys_callback_and_an_unset_maxiter():
     r = lqp.solve(lambda x: x**3 - 8, [5.0], callback=callback, options={"maxiter": None})
     assert r.success and [p.nit for p in seen] == list(range(1, r.nit + 1))
     assert all(p.fun == pytest.approx(p.x**3 - 8) and p["nfev"] > 0 for p in seen)
+
+
+def test_the_message_says_when_the_default_bound_holds_an_unknown():
+    assert "default lower bound of 0 holds x[1]" in lqp.solve(lambda x: x + [-1, 3], [1, 1]).message
+    assert lqp.solve(lambda x: x + 3, [1], lower=0).message == "Solved."
+    assert lqp.solve_lcp(M, Q).message == "Solved."

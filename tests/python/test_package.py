@@ -189,6 +189,12 @@ def test_the_answer_does_not_depend_on_units_unless_tol_is_given():
     assert relative.x == pytest.approx([50]) and relative.relative_residual <= 1e-10
 
 
+def test_the_error_is_estimated_where_the_residual_says_little():
+    r = lqp.solve(lambda x: x**3 - 1e-15, [1.0])
+    assert r.success and r.x == pytest.approx([1e-5], rel=1e-5) and r.error_estimate <= 1e-6
+    assert math.isnan(lqp.solve(lambda x: x**3 - 1e-15, [1.0], tol=1e-7).error_estimate)
+
+
 def test_a_solver_does_not_go_on_from_a_diverged_point():
     solver = lqp.Solver(np.array([[1.0, -1], [-1, 1]]), [-1, -1])
     assert solver.solve().status == "infeasible"

@@ -33,6 +33,7 @@ class AnyStepper {
     return held_->step(context, current, next);
   }
   void report(const ContextType& context, Report<Scalar>& into) { held_->report(context, into); }
+  double estimate_error(CandidateOf<Scalar>& candidate) { return held_->estimate_error(candidate); }
 
  private:
   struct Interface {
@@ -40,6 +41,7 @@ class AnyStepper {
     virtual void start(const ContextType&, const Point<Scalar>&) = 0;
     virtual Step step(const ContextType&, const Point<Scalar>&, Point<Scalar>&) = 0;
     virtual void report(const ContextType&, Report<Scalar>&) = 0;
+    virtual double estimate_error(CandidateOf<Scalar>&) = 0;
   };
 
   template <class Stepper>
@@ -54,6 +56,9 @@ class AnyStepper {
     }
     void report(const ContextType& context, Report<Scalar>& into) override {
       into.ask(stepper, context);
+    }
+    double estimate_error(CandidateOf<Scalar>& candidate) override {
+      return detail::estimate_error(stepper, candidate);
     }
 
     Stepper stepper;
@@ -80,6 +85,9 @@ class ErasingStepper {
   }
   void report(const ContextType& context, Report<Scalar>& into) {
     into.ask(inner_, Erased{context.space, function_, context.ledger});
+  }
+  double estimate_error(CandidateOf<Scalar>& candidate) {
+    return detail::estimate_error(inner_, candidate);
   }
 
  private:

@@ -86,6 +86,22 @@ std::string describe_certificate(const Space<Scalar>& space, const Report<Scalar
               ". The certificate has been verified. Check the data and the bounds of those rows.");
 }
 
+/// For a caller who has given no bounds, and may have wanted F = 0.
+template <class Scalar>
+std::string describe_default_bound(const Space<Scalar>& space, const ResultOf<Scalar>& result,
+                                   const OptionsOf<Scalar>& options) {
+  Index count = 0, first = 0;
+  for (Index i = result.x.size() - 1; i >= 0 && !space.team(); --i) {
+    if (result.f[i] > std::max(result.x[i], result.residual) && result.f[i] > tolerance_of(options))
+      ++count, first = i;
+  }
+  if (count == 0) return "";
+  return text(" The default lower bound of 0 holds ", variable_name(options, first),
+              ", with F = ", Rounded{double(result.f[first])},
+              count > 1 ? text(", and ", count - 1, " more") : "",
+              ". To solve F = 0, give a lower bound of -inf.");
+}
+
 /// Says why a solve failed and what to try.
 template <class Scalar>
 [[gnu::cold]] std::string diagnose(Status status, const Space<Scalar>& space,

@@ -1,29 +1,30 @@
 #pragma once
 
 #include <lqp/driver/diagnosis.hpp>
+#include <lqp/driver/judge.hpp>
 #include <lqp/driver/naming.hpp>
 #include <lqp/parameter.hpp>
 #include <lqp/problem.hpp>
 #include <lqp/report.hpp>
-#include <lqp/units/relative_test.hpp>
 #include <optional>
 
 namespace lqp::detail {
 
-/// The one loop: it owns the stop test, the limits, the counts, the observer and the statuses, and
-/// runs the stepper of any method. It keeps its memory between runs.
+/// The one loop: it owns the limits, the counts, the observer and the statuses, runs the stepper of
+/// any method, and shows its points to the judge. It keeps its memory between runs.
 template <class Scalar, class Function, class MethodType>
 class Driver {
   using ContextType = Context<Scalar, Function>;
-  using Verdict = typename StopTest<Scalar>::Verdict;
   using Stepper = typename MethodType::template Stepper<ContextType>;
 
  public:
   Driver(Function& function, const MethodType& method, Team* team = nullptr)
-      : context_{space_, function, ledger_}, stepper_(method), team_(team) {
+      : context_{space_, function, ledger_},
+        stepper_(method),
+        team_(team),
+        free_of_units_(is_free_of_units(method)) {
     validate(method);
     append_name(name_, method);
-    if constexpr (requires { method.free_of_units(); }) free_of_units_ = method.free_of_units();
   }
   Driver(const Driver&) = delete;
   Driver& operator=(const Driver&) = delete;
@@ -44,14 +45,12 @@ class Driver {
     }
     if (team_) team_->refuse_if_any(complaint);
     result.iterations = 0;
-    testing_ = measuring_ = ledger_.has_relative_tolerance = false;
-    verdict_ = Verdict::go_on;
-    result.status = Status::not_finite;
-    if (evaluate_start()) {
-      choose_test(options);
-      result.status = iterate(options, result.iterations);
-    }
+    const bool finite = evaluate_start();
+    open_judge(options);
+    result.status = finite ? iterate(options, result.iterations) : Status::not_finite;
     report(options, result);
+    if (result.solved() && lower.is_unset() && !context_.structure().has_matrix())
+      result.message += describe_default_bound(space_, result, options);
   }
 
   void reserve(Index size) {
@@ -60,6 +59,9 @@ class Driver {
   }
 
  private:
+  /// From a point that meets the tolerance and is no solution, methods aim this much lower.
+  static constexpr double further = 100;
+
   static void require_valid(const OptionsOf<Scalar>& options) {
     require_in_range("tolerance", Range::from(0), options.tolerance);
     if (options.rtol) require_in_range("rtol", Range::closed(0, infinity), *options.rtol);
@@ -99,7 +101,6 @@ class Driver {
     for (Index i = 0; i < size; ++i) {
       if (upper[i] < infinity) refuse("a problem on a set takes no bounds");
     }
-    if (options.rtol.value_or(infinity) < infinity) refuse("a relative tolerance needs a box");
     space_.restrict_to(*lower.set());
     space_.project(current_.x, 0);
   }
@@ -129,31 +130,19 @@ class Driver {
     return false;
   }
 
-  void choose_test(const OptionsOf<Scalar>& options) {
-    if (space_.set()) return;
-    const bool tolerance_is_set = options.tolerance != default_tolerance<Scalar>;
-    const bool has_rtol = options.rtol.value_or(infinity) < infinity;
-    Goal goal{has_rtol && !tolerance_is_set ? infinity : tolerance_of(options),
-              options.rtol.value_or(infinity)};
-    goal.by_default = free_of_units_ && !tolerance_is_set && !has_rtol;
-    goal.minds_precision = free_of_units_ && !team_ && !context_.structure().has_matrix();
-    if (goal.by_default) goal.relative = sizeof(Scalar) > sizeof(float) ? 1e-8 : 1e-4;
-    ledger_.has_relative_tolerance = goal.relative < infinity;
-    testing_ = ledger_.has_relative_tolerance || goal.minds_precision;
-    measuring_ = ledger_.has_relative_tolerance || options.rtol;
-    if (!testing_ && !measuring_) return;
-    if (!test_)
-      test_ = make_stop_test < Scalar, is_compiled<Scalar> || kinds_of<Function>.sparse > ();
-    erased_.keep(context_);
-    test_->open(goal, current_);
+  void open_judge(const OptionsOf<Scalar>& options) {
+    if (!judge_)
+      judge_ = make_judge < Scalar, is_compiled<Scalar> || kinds_of<Function>.sparse > ();
+    start_ = current_;
+    screen_ = judge_->open(erased_.keep(context_), options, free_of_units_, start_,
+                           [this](CandidateOf<Scalar>& candidate) {
+                             start_stepper();
+                             return estimate_error(stepper_, candidate);
+                           });
   }
 
-  Verdict judge(Point<Scalar>& point, bool last) {
-    if (testing_) [[unlikely]]
-      return test_->judge(*erased_, point, last);
-    if (point.residual > ledger_.tolerance) return Verdict::go_on;
-    if (!point.fresh) context_.evaluate(point);
-    return point.finite() && point.residual <= ledger_.tolerance ? Verdict::solved : Verdict::go_on;
+  void start_stepper() {
+    if (!std::exchange(stepped_, true)) stepper_.start(context_, start_);
   }
 
   Status iterate(const OptionsOf<Scalar>& options, Index& iterations) {
@@ -162,22 +151,37 @@ class Driver {
       if (current != &current_) current_.swap(next_);
       return status;
     };
+    const double tolerance = ledger_.tolerance;
     for (;; ++iterations, std::swap(current, next)) {
-      verdict_ = judge(*current, false);
+      const bool solved = current->residual <= screen_ &&
+                          judge_->accepts(*current, iterations > 0 ? next : nullptr, false);
       const bool wanted = !options.observer || observe(options, iterations, *current);
-      if (verdict_ != Verdict::go_on)
-        return end(verdict_ == Verdict::solved ? Status::solved : Status::stalled);
+      if (solved) return end(Status::solved);
       if (!wanted) return end(Status::interrupted);
       if (current->halt != Halt::none) return end(status_of(current->halt));
       if (iterations >= options.max_iterations) return end(Status::iteration_limit);
-      if (!std::exchange(stepped_, true)) stepper_.start(context_, *current);
+      ledger_.tolerance = current->residual > tolerance ? tolerance : current->residual / further;
+      start_stepper();
       next->fresh = false;
-      const Step step = stepper_.step(context_, *current, *next);
+      Step step = stepper_.step(context_, *current, *next);
+      if (step == Step::infeasible) [[unlikely]]
+        step = weigh_certificates(*current, *next);
       if (step != Step::moved) {
         next->fresh = false;
         return end(status_of(step));
       }
     }
+  }
+
+  /// A method whose certificate does not hold may have other things to try.
+  [[gnu::cold]] Step weigh_certificates(const Point<Scalar>& current, Point<Scalar>& next) {
+    std::string used;
+    VectorOf<Scalar> certificate;
+    Report<Scalar> said{used, certificate};
+    said.ask(stepper_, context_);
+    if (judge_->accepts_certificate(said, current)) return Step::infeasible;
+    const Step step = stepper_.step(context_, current, next);
+    return step == Step::infeasible ? Step::stalled : step;
   }
 
   bool observe(const OptionsOf<Scalar>& options, Index iteration, const Point<Scalar>& point) {
@@ -201,15 +205,23 @@ class Driver {
   /// Takes the best point, which may be a solution after all.
   [[gnu::cold]] void review_failure(Report<Scalar>& said, Status& status) {
     said.not_monotone |= refute_monotonicity(space_, current_, next_);
-    if (verdict_ == Verdict::imprecise) return;
-    if (said.best && said.best->residual < current_.residual) current_ = *said.best;
-    if (!current_.fresh) context_.evaluate(current_);
-    // Whoever has asked for an end is not kept waiting for sizes.
+    // Whoever has asked for an end is not kept waiting for more than a residual.
     const bool halted = status == Status::interrupted || status == Status::time_limit;
-    if (halted || status == Status::infeasible)
-      measuring_ &= context_.structure().has_matrix() && current_.x.size() < 100'000;
-    if (ledger_.has_relative_tolerance && (halted || status == Status::infeasible)) return;
-    if (current_.finite() && judge(current_, true) == Verdict::solved) status = Status::solved;
+    const auto solves = [&](Point<Scalar>& point) {
+      if (!point.fresh) context_.evaluate(point);
+      return point.residual <= screen_ && !(halted && screen_ == infinity) &&
+             judge_->accepts(point, nullptr, true);
+    };
+    if (said.best) {
+      current_.swap(next_ = *said.best);
+      if (solves(current_)) return void(status = Status::solved);
+      current_.swap(next_);
+    }
+    if (solves(current_)) return void(status = Status::solved);
+    if (said.best && next_.residual < current_.residual) current_.swap(next_);
+    // At a limit, a published method gives its last iterate.
+    const bool at_limit = halted || status == Status::iteration_limit;
+    if ((said.returns_best || !at_limit) && start_.residual < current_.residual) current_ = start_;
   }
 
   void report(const OptionsOf<Scalar>& options, ResultOf<Scalar>& result) {
@@ -219,15 +231,12 @@ class Driver {
     if (stepped_) said.ask(stepper_, context_);
     if (result.method.empty()) result.method = name_;
     if (!result.solved()) review_failure(said, result.status);
-    result.relative_residual =
-        measuring_ ? test_->relative_residual(*erased_, current_) : not_a_number<double>;
-    const std::string remark = testing_ ? test_->remark() : "";
+    const std::string remark = judge_->describe(current_, result);
     if (result.solved()) {
-      result.message = "Solved.";
-      if (testing_) result.message += remark;
+      (result.message = "Solved.") += remark;
     } else {
-      result.message = diagnose(result.status, space_, current_, options, ledger_, said, remark,
-                                result.relative_residual);
+      result.message = diagnose(result.status, space_, current_, options, ledger_, said,
+                                remark + said.remark, result.relative_residual);
     }
     result.x.swap(current_.x);
     result.f.swap(current_.f);
@@ -244,11 +253,12 @@ class Driver {
   ContextType context_;
   Stepper stepper_;
   Team* team_;
-  Point<Scalar> current_, next_;
+  Point<Scalar> start_, current_, next_;
   KeptContext<Scalar> erased_;
-  std::unique_ptr<StopTest<Scalar>> test_;
-  Verdict verdict_ = Verdict::go_on;
-  bool stepped_ = false, free_of_units_ = false, testing_ = false, measuring_ = false;
+  std::unique_ptr<AnyJudge<Scalar>> judge_;
+  /// The judge is not troubled with a larger residual.
+  double screen_ = 0;
+  bool free_of_units_, stepped_ = false;
   std::string name_;
 };
 

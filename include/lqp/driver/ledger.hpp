@@ -19,9 +19,8 @@ class Ledger {
   Index factorizations = 0;
   /// The size of the largest factorisation that was not started, for want of memory.
   double refused_bytes = 0;
-  /// The residual to aim at; it changes if the solve also has a relative tolerance.
+  /// The residual for a method to aim at. The judge never reads it.
   double tolerance = 0;
-  bool has_relative_tolerance = false;
   /// Of F, relative; 0 unless it has been seen to be coarser than rounding.
   double precision = 0;
   Workers* workers = nullptr;

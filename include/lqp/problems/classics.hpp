@@ -90,20 +90,20 @@ LQP_FUNCTION Instance transport();
 #if defined(LQP_DEFINITIONS)
 
 LQP_FUNCTION Instance kojima_shindo() {
-  return {{detail::KojimaShindoFunction{}},
+  return {{detail::KojimaShindoFunction{}, 0},
           detail::KojimaShindoFunction::starts(),
           {detail::values({std::sqrt(6.0) / 2, 0, 0, 0.5}), detail::values({1, 0, 3, 0})}};
 }
 
 LQP_FUNCTION Instance josephy() {
-  return {{detail::KojimaShindoFunction{true}},
+  return {{detail::KojimaShindoFunction{true}, 0},
           detail::KojimaShindoFunction::starts(),
           {detail::values({std::sqrt(6.0) / 2, 0, 0, 0.5})}};
 }
 
 LQP_FUNCTION Instance nash_cournot(Index firms) {
   return {
-      {detail::NashCournotFunction::of(firms)},
+      {detail::NashCournotFunction::of(firms), 0},
       {Vector::Ones(firms), Vector::Constant(firms, 10)},
       {firms == 5 ? detail::values({36.9325108, 41.8181417, 43.7065785, 42.6592397, 39.1789525})
                   : detail::values({7.44154670, 4.09781045, 2.59064375, 0.935385768, 17.9489523,
@@ -118,7 +118,8 @@ LQP_FUNCTION Instance mathiesen() {
 }
 
 LQP_FUNCTION Instance billups() {
-  return {{detail::BillupsFunction{}}, {Vector::Zero(1)}, {detail::values({1 + std::sqrt(1.01)})}};
+  return {
+      {detail::BillupsFunction{}, 0}, {Vector::Zero(1)}, {detail::values({1 + std::sqrt(1.01)})}};
 }
 
 LQP_FUNCTION Instance transport() {

@@ -12,6 +12,9 @@ class Balance {
   using Vector = VectorOf<Double<Scalar>>;
 
  public:
+  /// Entries within this factor of each other are taken to be in the same units.
+  static constexpr double even_spread = 30;
+
   /// The balanced matrix is diag(rows)·J·diag(columns).
   Vector rows, columns;
   /// Unknowns that are coupled both ways form a part. Nothing in J relates the scales of two parts.
@@ -27,7 +30,8 @@ class Balance {
   void find(const Linearization<Scalar>& j, const Vector& q) {
     const Index n = q.size();
     read_diagonal(j, n);
-    const bool even = positive_diagonal && diagonal_.maxCoeff() < 30 * diagonal_.minCoeff();
+    const bool even =
+        positive_diagonal && diagonal_.maxCoeff() < even_spread * diagonal_.minCoeff();
     parts = find_couplings(j, n, !even, couplings_, part);
     rows.setOnes(n);
     lopsided = false;
@@ -64,7 +68,7 @@ class Balance {
 
   /// With an even diagonal a few lopsided couplings say nothing about units.
   bool is_nearly_symmetric(bool even) const {
-    const double steep = even ? 30 : 1.001;
+    const double steep = even ? even_spread : 1.001;
     const auto count = std::count_if(couplings_.begin(), couplings_.end(), [&](const Coupling& c) {
       return (c.forth > steep * c.back || c.back > steep * c.forth) && is_sound(c);
     });
@@ -111,7 +115,7 @@ class Balance {
       fit_logs(equations_, steps, tilt = logs);
       if (range(tilt) <= plausible) break;
     }
-    lopsided = misfit(equations_, tilt) < as_given / 2 && range(tilt) > std::log(30.0);
+    lopsided = misfit(equations_, tilt) < as_given / 2 && range(tilt) > std::log(even_spread);
     if (lopsided) rows = tilt.array().exp();
   }
 

@@ -3,11 +3,12 @@
 #pragma once
 
 #include <lqp/support/random.hpp>
+#include <lqp/units/accuracy.hpp>
 #include <lqp/units/balance.hpp>
 
 namespace lqp::detail {
 
-template <class Scalar, bool MayBeSparse>
+template <class Scalar>
 class Sizes {
   using Context = ErasedContext<Scalar>;
   using Vector = VectorOf<Double<Scalar>>;
@@ -15,55 +16,90 @@ class Sizes {
  public:
   /// Positive.
   Vector of_x, of_f;
-  /// The sum of the terms of Fᵢ, each taken positive; and the largest datum that bears on it.
-  Vector terms, data;
+  /// The sum of the terms of Fᵢ, each taken positive.
+  Vector terms;
+  /// The size of an unknown that nothing else tells: that of its start, or 1.
+  Vector fallback;
   Balance<Scalar> balance;
+  std::shared_ptr<Linearization<Scalar>> jacobian;
+  /// Whether they come from the Jacobian's entries, and not from probes.
+  bool exact = false;
 
-  /// Whether the entries of the Jacobian can be had without differences for each unknown.
-  static bool has_cheap_jacobian(const Context& context) {
-    const Structure<Scalar> f = context.structure();
-    return !context.space.team() && (f.has_matrix() || f.dense_jacobian || f.sparse_jacobian ||
-                                     f.pattern || context.space.size() <= 20);
+  /// Stands for a size of zero, and can be divided by.
+  static constexpr double nothing = 1e-290;
+
+  template <bool MayBeSparse>
+  void open(const VectorOf<Scalar>& start) {
+    if (fallback.size() != start.size()) jacobian.reset();
+    fallback = (start.array() != 0).select(start.array().abs(), 1).template cast<double>();
+    size_of_start_ = double(start.template lpNorm<Eigen::Infinity>());
+    make_ = make_linearization<MayBeSparse, Scalar>;
+    valid_ = linearized_ = false;
+    // Only that scaling depends on q, which may have changed.
+    if (!balance.positive_diagonal) version_ = 0;
   }
+
   static bool can_form_jacobian(const Context& context) {
-    return has_cheap_jacobian(context) ||
-           (!context.space.team() && context.space.size() <= largest_dense_differences);
+    const Structure<Scalar> f = context.structure();
+    return !context.space.team() && !context.space.set() &&
+           (is_given(f) || context.space.size() <= largest_dense_differences);
+  }
+  /// Differences are worth their calls of F once the solve has made twice as many.
+  static bool can_afford_jacobian(const Context& context) {
+    const Index n = context.space.size();
+    return can_form_jacobian(context) && (is_given(context.structure()) || n <= few_unknowns ||
+                                          context.ledger.evaluations > 2 * n);
   }
 
-  /// False if the Jacobian is not finite. `fallback` sizes an unknown that nothing else does.
-  bool from_jacobian(const Context& context, const Point<Scalar>& at, const Vector& fallback) {
-    const Index n = at.x.size();
-    if (!jacobian_ || of_x.size() != n) {
-      jacobian_ = make_linearization<MayBeSparse>(context);
-      jacobian_->search_for_steps();
-    }
-    of_x.resize(n);
-    jacobian_->bind(context);
-    if (!jacobian_->update(at)) return false;
+  /// Keeps the sizes of a point nearby. False if they are not finite.
+  bool take_near(const Context& context, const Point<Scalar>& at) {
+    const bool wants_exact = can_afford_jacobian(context);
+    if (valid_ && exact >= wants_exact && !has_left(context, at)) return true;
+    if (wants_exact) return from_jacobian(context, at);
+    const double whole = at.magnitude > 0 ? double(at.magnitude) : 1;
+    return from_probes(context, at, can_form_jacobian(context) ? 0 : whole);
+  }
+
+  /// Costs nothing a second time at one point.
+  bool linearize(const Context& context, const Point<Scalar>& at) {
+    if (!jacobian) (jacobian = make_(context, largest_dense_differences))->search_for_steps();
+    jacobian->bind(context);
+    if (linearized_ && linearized_at_ == at.x) return true;
+    linearized_at_ = at.x;
+    return linearized_ =
+               jacobian->update(context.structure().has_matrix() ? at : fresh(context, at));
+  }
+
+  bool from_jacobian(const Context& context, const Point<Scalar>& at) {
+    if (valid_ && exact && taken_at_ == at.x && linearized_at_ == at.x) return true;
+    valid_ = false;
+    if (!linearize(context, at)) return false;
     const Structure<Scalar> f = context.structure();
-    const bool affine = f.affine() && f.q;
     x_ = at.x.template cast<double>().cwiseAbs();
     add_up_terms();
     if (f.q) {
       q_ = f.q->template cast<double>();
     } else {
-      jacobian_->multiply(at.x, work_);
+      jacobian->multiply(at.x, work_);
       q_ = (at.f - work_).template cast<double>();
-      // Differences leave an error where the true value is zero.
-      q_ = (q_.array().abs() > 1e-6 * terms.array()).select(q_, 0);
+      q_ = (q_.array().abs() > error_of_differences * terms.array()).select(q_, 0);
     }
-    if (std::exchange(version_, jacobian_->version) != jacobian_->version ||
-        !balance.positive_diagonal)
-      balance.find(*jacobian_, q_);
+    if (std::exchange(version_, jacobian->version) != jacobian->version)
+      balance.find(*jacobian, q_);
+    const bool affine = f.affine() && f.q;
     affine ? level_by_data(context) : level_by_terms(context);
-    spread_levels(fallback);
+    spread_levels(context);
+    if (!affine) cap();
     terms += q_.cwiseAbs();
-    return true;
+    return finish(context, at, true);
   }
 
   /// From a few random changes of all unknowns, each by a share of its size or of `least`.
-  void from_probes(const Context& context, const Point<Scalar>& at, double least, int rounds = 3) {
+  bool from_probes(const Context& context, const Point<Scalar>& given, double least,
+                   int rounds = 3) {
+    const Point<Scalar>& at = fresh(context, given);
     const Index n = at.x.size();
+    if (context.space.set()) least = size_on_set(at);
     of_x = at.x.template cast<double>().cwiseAbs().cwiseMax(least);
     terms.setZero(n);
     const double share =
@@ -72,50 +108,126 @@ class Sizes {
     probe_.resize(n);
     for (int round = 0; round < rounds; ++round) {
       for (Index i = 0; i < n; ++i) {
+        const Interval<Scalar> box = context.space.hull(i);
         const auto step = Scalar(share * of_x[i] * random.uniform(-1, 1));
         const Scalar ahead = at.x[i] + step;
-        probe_.x[i] = context.space[i].project(ahead) == ahead
-                          ? ahead
-                          : context.space[i].project(at.x[i] - step);
+        probe_.x[i] = box.project(ahead) == ahead ? ahead : box.project(at.x[i] - step);
       }
+      if (context.space.set()) context.space.project(probe_.x, 0);
       context.evaluate(probe_.x, probe_.f);
       if (context.space.any(!probe_.f.allFinite())) continue;
       terms = terms.cwiseMax((probe_.f - at.f).template cast<double>().cwiseAbs() * (2 / share));
     }
-    data = of_f = terms.cwiseMax(nothing);
+    of_f = terms.cwiseMax(nothing);
     of_x = of_x.cwiseMax(nothing);
+    if (context.space.set() && n > 0) share_on_set(at);
+    return finish(context, at, false);
+  }
+
+  /// The residual of row i of a box, in these sizes.
+  double residual(const Context& context, const Point<Scalar>& point, Index i) const {
+    const auto [lower, upper] = context.space[i];
+    const Scalar f = point.f[i], gap = f > 0 ? point.x[i] - lower : upper - point.x[i];
+    return gap == 0 ? 0 : std::min(std::abs(double(f)) / of_f[i], double(gap) / of_x[i]);
+  }
+
+  double residual(const Context& context, const Point<Scalar>& point) {
+    if (context.space.set() && point.x.size() > 0) {
+      const auto step = Scalar(of_x[0] / of_f[0]);
+      context.space.project(work_ = point.x - step * point.f, step);
+      return double((point.x - work_).template lpNorm<Eigen::Infinity>()) / of_x[0];
+    }
+    double worst = 0;
+    for (Index i = 0; i < point.x.size(); ++i) worst = std::max(worst, residual(context, point, i));
+    return double(context.space.largest(Scalar(std::min(worst, double(huge<Scalar>)))));
+  }
+
+  /// Whether each row meets the tolerance, or else is within `rounding` of its terms; or of its
+  /// size, if `normwise`.
+  bool meets_within_rounding(const Context& context, const Point<Scalar>& point, double tolerance,
+                             double rounding, bool normwise) {
+    const auto is_noise = [&](double relative, Index i) {
+      return relative <= std::min(rounding * std::max(double(normwise), terms[i] / of_f[i]),
+                                  Accuracy<Scalar>::loose_residual);
+    };
+    if (context.space.set()) return is_noise(residual(context, point), 0);
+    bool meets = true;
+    for (Index i = 0; i < point.x.size() && meets; ++i) {
+      meets = std::abs(context.space[i].residual(point.x[i], point.f[i])) <= tolerance ||
+              is_noise(residual(context, point, i), i);
+    }
+    return !context.space.any(!meets);
   }
 
   bool is_driven(Index i) const { return driven_[balance.part[i]] > 0; }
 
-  /// Where F is not affine, its data are what it is seen to change by.
-  void take_as_data(const Vector& changes, bool by_parts) {
-    data = changes;
-    if (!by_parts) return;
-    data_levels_.setZero();
-    for (Index i = 0; i < data.size(); ++i) raise(data_levels_, i, data[i]);
-    if (balance.parts > 1) pass_on_data();
-    for (Index i = 0; i < data.size(); ++i)
-      data[i] = data_levels_[balance.part[i]] / balance.rows[i];
-  }
-
   /// Whether the row sums of the Jacobian are small beside its diagonal, as on a grid.
   bool keeps_constants() {
-    jacobian_->multiply(VectorOf<Scalar>::Ones(of_x.size()), work_);
+    constexpr double small_share = 0.2;
+    jacobian->multiply(VectorOf<Scalar>::Ones(of_x.size()), work_);
     const Vector shares =
         work_.template cast<double>().cwiseProduct(balance.rows).cwiseProduct(balance.columns);
-    return shares.cwiseAbs().cwiseMin(1).mean() < 0.2;
+    return shares.cwiseAbs().cwiseMin(1).mean() < small_share;
   }
 
-  /// Stands for a size of zero, and can be divided by.
-  static constexpr double nothing = 1e-290;
-
  private:
+  /// Up to here differences cost no more than a few probes would.
+  static constexpr Index few_unknowns = 20;
+  static constexpr double error_of_differences = 1e-6;
+  /// Sizes hold until an unknown has moved by this share of itself, or of its floor.
+  static constexpr double nearby = 0.1, floor_share = 1e-3;
+
+  static bool is_given(const Structure<Scalar>& f) {
+    return f.has_matrix() || f.dense_jacobian || f.sparse_jacobian || f.pattern;
+  }
+
+  /// Differences need the true F, where a method may have left an estimate.
+  const Point<Scalar>& fresh(const Context& context, const Point<Scalar>& at) {
+    if (at.fresh) return at;
+    fresh_ = at;
+    context.evaluate(fresh_);
+    return fresh_;
+  }
+
+  /// A point that tends to zero is measured against its start, once it is negligible beside that.
+  double size_on_set(const Point<Scalar>& at) const {
+    if (at.magnitude == 0) return size_of_start_ > 0 ? size_of_start_ : 1;
+    return std::max(double(at.magnitude),
+                    size_of_start_ * double(epsilon<Scalar>) / Accuracy<Scalar>::error);
+  }
+
+  /// A set ties its unknowns together, so they share one size. That of the origin is how far F
+  /// would move it.
+  void share_on_set(const Point<Scalar>& at) {
+    const auto force = double(at.f.template lpNorm<Eigen::Infinity>());
+    double size = std::max({terms.maxCoeff(), Accuracy<Scalar>::loose_residual * force, nothing});
+    if (at.magnitude == 0 && force > 0) of_x *= force / std::exchange(size, force);
+    of_f.setConstant(size);
+    terms.setConstant(size + force);
+  }
+
+  bool finish(const Context& context, const Point<Scalar>& at, bool by_jacobian) {
+    taken_at_ = at.x;
+    exact = by_jacobian;
+    // A size that has overflowed would excuse anything.
+    const double sum = terms.sum() + of_f.sum() + of_x.sum();
+    return valid_ = !context.space.any(!is_finite(sum / epsilon<Scalar>));
+  }
+
+  bool has_left(const Context& context, const Point<Scalar>& point) const {
+    bool moved = false;
+    for (Index i = 0; i < point.x.size() && !moved; ++i) {
+      const double x = point.x[i], floor = floor_share * std::min(of_x[i], double(point.magnitude));
+      moved = std::abs(x - double(taken_at_[i])) > nearby * std::max(std::abs(x), floor);
+    }
+    return context.space.any(moved);
+  }
+
   void add_up_terms() {
     terms.setZero(x_.size());
-    const DenseView<Scalar>* m = jacobian_->dense;
+    const DenseView<Scalar>* m = jacobian->dense;
     if (!m)
-      return jacobian_->for_each(
+      return jacobian->for_each(
           [&](Index i, Index j, Scalar value) { terms[i] += std::abs(double(value)) * x_[j]; });
     for (Index k = 0; k < m->size; ++k) {
       const auto line = Eigen::Map<const VectorOf<Scalar>>(m->line(k), m->size)
@@ -127,29 +239,15 @@ class Sizes {
         terms += x_[k] * line;
       }
     }
-    for (Index i = 0; i < jacobian_->slopes.size(); ++i)
-      terms[i] += std::abs(double(jacobian_->slopes[i])) * x_[i];
+    for (Index i = 0; i < jacobian->slopes.size(); ++i)
+      terms[i] += std::abs(double(jacobian->slopes[i])) * x_[i];
   }
 
-  void raise(Vector& levels, Index i, double size_of_f) const {
+  void raise(Index i, double size_of_f) {
     // A rare store, so that one row does not wait for the last.
-    if (const double size = balance.rows[i] * size_of_f; size > levels[balance.part[i]])
+    if (const double size = balance.rows[i] * size_of_f; size > levels_[balance.part[i]])
         [[unlikely]]
-      levels[balance.part[i]] = size;
-  }
-
-  /// An unknown of another part is a datum too, as far as that part's data account for its size.
-  void pass_on_data() {
-    constexpr int longest_chain = 10;
-    for (int round = 0; round < longest_chain; ++round) {
-      const Vector before = data_levels_;
-      jacobian_->for_each([&](Index i, Index j, Scalar value) {
-        if (balance.part[i] == balance.part[j]) return;
-        const double accounted = data_levels_[balance.part[j]] * balance.columns[j];
-        raise(data_levels_, i, std::abs(double(value)) * std::min(x_[j], accounted));
-      });
-      if ((data_levels_.array() <= 10 * before.array()).all()) return;
-    }
+      levels_[balance.part[i]] = size;
   }
 
   /// A part of an affine problem is as large as what drives it: its residual at the origin, and
@@ -157,21 +255,26 @@ class Sizes {
   void level_by_data(const Context& context) {
     const Index n = x_.size();
     levels_.setZero(balance.parts);
-    data_levels_.setZero(balance.parts);
     probe_.x.setZero(n);
     context.space.project(probe_.x);
     work_.setZero(n);
-    if (!probe_.x.isZero(0)) jacobian_->multiply(probe_.x, work_);
+    if (!probe_.x.isZero(0)) jacobian->multiply(probe_.x, work_);
     for (Index i = 0; i < n; ++i) {
       const double per_x = 1 / (balance.columns[i] * balance.rows[i]), origin = double(probe_.x[i]);
       const Interval<double> box{per_x * (double(context.space[i].lower) - origin),
                                  per_x * (double(context.space[i].upper) - origin)};
-      raise(levels_, i, std::abs(box.residual(0, q_[i] + double(work_[i]))));
-      raise(data_levels_, i, std::abs(q_[i]) + per_x * std::abs(origin));
+      // Where the origin is all but a solution, its residual is the rounding error of the bounds.
+      const double noise = double(epsilon<Scalar>) * per_x * std::abs(origin);
+      raise(i, std::max(std::abs(box.residual(0, q_[i] + double(work_[i]))),
+                        noise / Accuracy<Scalar>::tight_residual));
     }
     if (balance.parts == 1) return;
-    jacobian_->for_each([&](Index i, Index j, Scalar value) {
-      if (balance.part[i] != balance.part[j]) raise(levels_, i, std::abs(double(value)) * x_[j]);
+    // An unknown that should be zero feeds in its rounding error, which goes by its size.
+    driven_ = levels_;
+    jacobian->for_each([&](Index i, Index j, Scalar value) {
+      if (balance.part[i] == balance.part[j] || x_[j] == 0) return;
+      const double size = driven_[balance.part[j]] * balance.columns[j];
+      raise(i, std::abs(double(value)) * std::max(x_[j], size));
     });
   }
 
@@ -181,46 +284,70 @@ class Sizes {
     for (Index i = 0; i < x_.size(); ++i) {
       const auto [lower, upper] = context.space[i];
       const bool may_rest = q_[i] > 0 ? std::isfinite(lower) : std::isfinite(upper);
-      raise(levels_, i, terms[i] + (may_rest ? 0 : std::abs(q_[i])));
+      raise(i, terms[i] + (may_rest ? 0 : std::abs(q_[i])));
     }
-    data_levels_ = levels_;
   }
 
-  void spread_levels(const Vector& fallback) {
+  /// A weak term of a nonlinear F may pass for a small unit, and inflate the other sizes. None is
+  /// larger than the largest row; or than x, once its terms match the data.
+  void cap() {
+    if (x_.size() == 0 || terms.maxCoeff() == 0) return;
+    const double growth =
+        (terms.array() > 0).select(q_.array().abs() / terms.array(), 0).maxCoeff();
+    of_x = of_x.cwiseMin(x_.maxCoeff() * std::max(growth, 1.0));
+    of_f = of_f.cwiseMin((terms + q_.cwiseAbs()).maxCoeff());
+  }
+
+  void spread_levels(const Context& context) {
     const Index n = x_.size();
-    // Nothing drives such a part, so that the origin solves it.
-    const Vector& driven = driven_ = levels_;
+    driven_ = levels_;
+    // The origin solves a part that nothing drives.
     for (Index i = 0; i < n; ++i) {
-      if (driven[balance.part[i]] > 0) continue;
-      raise(levels_, i, std::max(x_[i], fallback[i]) / (balance.columns[i] * balance.rows[i]));
+      if (!is_driven(i))
+        raise(i, std::max(x_[i], fallback[i]) / (balance.columns[i] * balance.rows[i]));
     }
+    of_x.resize(n);
     of_f.resize(n);
-    data.resize(n);
     for (Index i = 0; i < n; ++i) {
       const double level = levels_[balance.part[i]];
       of_x[i] = std::max(level * balance.columns[i], nothing);
       of_f[i] = std::max(level / balance.rows[i], nothing);
-      const double own = data_levels_[balance.part[i]];
-      data[i] = own > 0 ? own / balance.rows[i] : of_f[i];
     }
-    if (balance.positive_diagonal || balance.parts == 1) return;
-    // An unknown that is no part of any coupling is as large as it takes to matter in a row.
+    if (!balance.positive_diagonal) size_uncoupled(context);
+  }
+
+  /// An unknown that is no part of any coupling is as large as it takes to matter in a row. A
+  /// constant row may be what rounding has left of its data, or of unknowns that are fixed.
+  void size_uncoupled(const Context& context) {
+    if (std::find(balance.alone.begin(), balance.alone.end(), true) == balance.alone.end()) return;
+    const Index n = x_.size();
     Vector matters = Vector::Constant(n, infinity);
-    jacobian_->for_each([&](Index i, Index j, Scalar value) {
-      if (value != 0) matters[j] = std::min(matters[j], of_f[i] / std::abs(double(value)));
+    std::vector<bool> is_constant(n, true);
+    jacobian->for_each([&](Index i, Index j, Scalar value) {
+      if (value == 0) return;
+      matters[j] = std::min(matters[j], of_f[i] / std::abs(double(value)));
+      is_constant[i] = false;
     });
+    double least_constant = double(epsilon<Scalar>) / Accuracy<Scalar>::loose_residual;
+    for (Index j = 0; j < n && !is_given(context.structure()); ++j) {
+      if (context.space[j].lower == context.space[j].upper)
+        least_constant = std::max(least_constant, x_[j]);
+    }
     for (Index j = 0; j < n; ++j) {
       if (!balance.alone[j]) continue;
       of_x[j] = std::max({x_[j], matters[j] < infinity ? matters[j] : fallback[j], nothing});
-      if (driven[balance.part[j]] == 0 && q_[j] != 0) of_f[j] = std::abs(q_[j]);
+      if (!is_driven(j) && q_[j] != 0) of_f[j] = std::abs(q_[j]);
+      if (is_constant[j]) of_f[j] = std::max(of_f[j], least_constant);
     }
   }
 
-  std::unique_ptr<Linearization<Scalar>> jacobian_;
+  std::unique_ptr<Linearization<Scalar>> (*make_)(const Context&, Index) = nullptr;
   std::uint64_t version_ = 0;
-  Vector x_, q_, levels_, data_levels_, driven_;
-  VectorOf<Scalar> work_;
-  Point<Scalar> probe_;
+  double size_of_start_ = 0;
+  Vector x_, q_, levels_, driven_;
+  VectorOf<Scalar> work_, taken_at_, linearized_at_;
+  Point<Scalar> probe_, fresh_;
+  bool valid_ = false, linearized_ = false;
 };
 
 }  // namespace lqp::detail

@@ -17,6 +17,7 @@ struct Extrapolated {
   template <class... Changes>
   using with = Extrapolated<detail::With<Inner, Changes...>, Rule>;
 
+  constexpr bool free_of_units() const { return detail::is_free_of_units(method); }
   template <class Self, class Visit>
   static constexpr void for_each_part(Self& self, Visit visit) {
     visit(self.method);
@@ -49,6 +50,9 @@ struct Extrapolated {
     }
 
     void report(const ContextType& context, Report<Scalar>& into) { into.ask(inner_, context); }
+    double estimate_error(CandidateOf<Scalar>& candidate) {
+      return detail::estimate_error(inner_, candidate);
+    }
 
    private:
     typename Inner::template Stepper<ContextType> inner_;

@@ -3,10 +3,10 @@
 // map back exactly, and the driver goes on measuring the user's own residual.
 #pragma once
 
-#include <lqp/compose/detail/rescaling.hpp>
 #include <lqp/driver/any_stepper.hpp>
 #include <lqp/driver/naming.hpp>
 #include <lqp/parameter.hpp>
+#include <lqp/transform/rescaling.hpp>
 
 namespace lqp {
 
@@ -17,6 +17,7 @@ struct Scaled {
   template <class... Changes>
   using with = Scaled<detail::With<Inner, Changes...>>;
 
+  constexpr bool free_of_units() const { return detail::is_free_of_units(method); }
   void append_name_to(std::string& out) const {
     detail::append_name(out, method);
     out += "/ruiz";
@@ -31,12 +32,14 @@ struct Scaled {
     using Scalar = typename ContextType::Scalar;
 
    public:
-    explicit Steps(const Scaled& scaled) : inner_(scaled.method) {}
+    explicit Steps(const Scaled& scaled)
+        : inner_(scaled.method), scales_itself_(scaled.free_of_units()) {}
 
     /// The scale of an unchanged matrix is kept.
     void start(const ContextType& context, const Point<Scalar>& point) {
-      // Scales would deform a set.
-      if (context.space.set()) return inner_.unscaled().start(context, point);
+      // Scales would deform a set, and no problem is scaled twice.
+      as_given_ = scales_itself_ || context.space.set();
+      if (as_given_) return inner_.unscaled().start(context, point);
       const std::uint64_t revision = context.structure().revision;
       const bool changed = revision == 0 || revision != revision_;
       if (changed) inner_.scaled.rows = inner_.scaled.columns = equilibrate(context, point);
@@ -44,11 +47,15 @@ struct Scaled {
       revision_ = revision;
     }
     Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
-      return context.space.set() ? inner_.unscaled().step(context, current, next)
-                                 : inner_.step(context, current, next);
+      return as_given_ ? inner_.unscaled().step(context, current, next)
+                       : inner_.step(context, current, next);
     }
     void report(const ContextType& context, Report<Scalar>& into) {
-      context.space.set() ? into.ask(inner_.unscaled(), context) : inner_.report(context, into);
+      as_given_ ? into.ask(inner_.unscaled(), context) : inner_.report(context, into);
+    }
+    double estimate_error(CandidateOf<Scalar>& candidate) {
+      return as_given_ ? detail::estimate_error(inner_.unscaled(), candidate)
+                       : detail::not_a_number<double>;
     }
 
    private:
@@ -77,6 +84,7 @@ struct Scaled {
 
     detail::Rescaling<ContextType, Inner> inner_;
     std::uint64_t revision_ = 0;
+    bool scales_itself_, as_given_ = false;
   };
 
   template <class ContextType>

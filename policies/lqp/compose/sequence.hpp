@@ -64,6 +64,8 @@ class Sequence<Parts...>::Steps {
   static constexpr std::size_t count = sizeof...(Parts);
 
  public:
+  static constexpr bool returns_best = true;
+
   explicit Steps(const Sequence& method)
       : copy_(std::make_unique<Sequence>(method)), parts_(copy_->parts) {}
   /// For a sequence that outlives this. A copy of a long one takes as long as a tiny solve.
@@ -88,9 +90,8 @@ class Sequence<Parts...>::Steps {
         begin(context, current);
       }
       const Step outcome = running_->step(context, current, next);
-      if (outcome == Step::moved) watch(context, current, next);
+      outcome == Step::moved ? watch(context, current, next) : void(running_ = nullptr);
       if (outcome == Step::moved || outcome == Step::infeasible) return outcome;
-      running_ = nullptr;
     }
   }
 

@@ -31,6 +31,8 @@ struct ActiveSetWith {
     using Scalar = typename ContextType::Scalar;
 
    public:
+    static constexpr bool returns_best = true;
+
     explicit Stepper(const ActiveSetWith& method)
         : patience_(method.patience), system_(method.linear) {}
 

@@ -2,10 +2,9 @@
 #pragma once
 
 #include <lqp/compose/scaled.hpp>
+#include <lqp/driver/certificate.hpp>
 #include <lqp/operators/affine.hpp>
 #include <lqp/stepper/active_set.hpp>
-#include <lqp/stepper/detail/affine_model.hpp>
-#include <lqp/stepper/detail/certificate.hpp>
 #include <lqp/stepper/interior.hpp>
 
 namespace lqp::stepper {
@@ -37,26 +36,14 @@ struct CertificateWith {
 
     Step step(const ContextType& context, const Point<Scalar>& /*current*/,
               Point<Scalar>& /*next*/) {
-      const Index n = context.space.size();
-      Structure<Scalar> m = context.structure();
-      MatrixOf<Scalar> fitted;
-      Vector fitted_q;
-      detail::DenseView<Scalar> view;
-      const bool known = (m.has_matrix() || m.shared) && m.affine();
-      if (!known) {
-        if (context.space.team() || n > largest_callable ||
-            !detail::fit_affine(context, fitted, fitted_q))
-          return Step::stalled;
-        view = {fitted.data(), n, n, false};
-        m = {};
-        m.dense = &view;
-        m.q = &fitted_q;
-      }
+      detail::AffineModel<Scalar> model;
+      if (!model.known(context) && (context.space.size() > largest_callable || !model.fit(context)))
+        return Step::stalled;
       Vector d;
-      if (!find(context, m, d)) return Step::stalled;
+      if (!find(context, model.structure, d)) return Step::stalled;
       proof_ = d;
       proved_ = true;
-      fitted_ = !known;
+      fitted_ = model.is_fitted();
       return Step::infeasible;
     }
 

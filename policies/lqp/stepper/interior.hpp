@@ -45,6 +45,8 @@ class InteriorWith<Linear>::Stepper {
   using Vector = VectorOf<Scalar>;
 
  public:
+  static constexpr bool returns_best = true;
+
   explicit Stepper(const InteriorWith& method) : method_(method), system_(method.linear) {}
 
   void start(const ContextType& context, const Point<Scalar>& point) {

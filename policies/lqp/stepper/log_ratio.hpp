@@ -46,6 +46,8 @@ class LogRatioWith<Linear>::Stepper {
   using Vector = VectorOf<Scalar>;
 
  public:
+  static constexpr bool returns_best = true;
+
   explicit Stepper(const LogRatioWith& method)
       : method_(method), system_(method.linear), squares_(method.linear) {}
 

@@ -37,6 +37,8 @@ struct MarquardtWith {
     using Scalar = typename ContextType::Scalar;
 
    public:
+    static constexpr bool returns_best = true;
+
     explicit Stepper(const MarquardtWith& method)
         : method_(method), system_(method.linear), squares_(method.linear) {}
 

@@ -42,6 +42,8 @@ class NewtonWith<Linear>::Stepper {
   using Scalar = typename ContextType::Scalar;
 
  public:
+  static constexpr bool returns_best = true;
+
   explicit Stepper(const NewtonWith& method) : method_(method), newton_(method.linear) {}
 
   void start(const ContextType& context, const Point<Scalar>& point) {

@@ -39,6 +39,8 @@ class PenaltyWith<Linear>::Stepper {
   using Vector = VectorOf<Scalar>;
 
  public:
+  static constexpr bool returns_best = true;
+
   explicit Stepper(const PenaltyWith& method)
       : system_(method.linear, Solves::loose),
         stiffening_(static_cast<Scalar>(method.stiffening)) {}

@@ -37,6 +37,8 @@ struct SmoothingWith {
     using Scalar = typename ContextType::Scalar;
 
    public:
+    static constexpr bool returns_best = true;
+
     explicit Stepper(const SmoothingWith& method) : method_(method), system_(method.linear) {}
 
     void start(const ContextType& context, const Point<Scalar>& point) {

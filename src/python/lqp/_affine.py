@@ -64,7 +64,7 @@ def solve_friction(
     mu: ArrayLike,
     x0: ArrayLike | None = None,
     method: str = AUTO,
-    tol: float = 1e-7,
+    tol: float = TOL,
     *,
     callback: Callback | None = None,
     options: Options | None = None,

@@ -1,5 +1,5 @@
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from math import nan
 from typing import Any
 
@@ -18,7 +18,7 @@ class _Record(Mapping[str, Any]):
 
     def _names(self: Any) -> list[str]:
         derived = [name for name in ("success", "nit", "nfev") if hasattr(type(self), name)]
-        return [field.name for field in fields(self)] + derived
+        return [each.name for each in fields(self)] + derived
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._names():
@@ -79,6 +79,8 @@ class Result(_Record):
     trace: dict[str, Array] | None = None
     #: The residual with each x[i] and F[i] divided by its size; NaN where that is not known.
     relative_residual: float = nan
+    #: The Newton correction at x, relative to x; NaN unless the solve has computed it.
+    error_estimate: float = nan
 
     @property
     def success(self) -> bool:
@@ -110,6 +112,7 @@ class BatchResult(_Record):
     #: By the index of each infeasible problem.
     certificate: dict[int, Array]
     relative_residual: Array
+    error_estimate: Array = field(default_factory=lambda: np.empty(0))
 
     @property
     def success(self) -> NDArray[np.bool_]:

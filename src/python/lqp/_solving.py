@@ -79,7 +79,8 @@ def solve(
         session = _native.Session(function, method_of(method, options))
         limits = None if tol is TOL else tol, rtol, max_iterations, time_limit, 1
         watcher = Watcher(callback, log) if callback or log else None
-        result = session.solve(start, size, *box, limits, watcher, bool(trace))
+        sides = ... if lower is LOWER else box[0], box[1]
+        result = session.solve(start, size, *sides, limits, watcher, bool(trace))
         if model.error is not None and result.status in ("stalled", "not_finite"):
             raise model.error
         if wants_nonnegative and (result.x < 0).any():

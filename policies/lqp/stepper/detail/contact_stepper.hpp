@@ -15,6 +15,8 @@ class ContactStepper {
   static constexpr bool possible = kinds_of<typename ContextType::Function>.sparse;
 
  public:
+  static constexpr bool returns_best = true;
+
   explicit ContactStepper(const MethodType& method) : method_(method) {}
 
   void start(const ContextType& context, const Point<Scalar>& point) {

@@ -1,6 +1,7 @@
 // Proofs that an affine problem has no solution.
 #pragma once
 
+#include <lqp/operators/affine_model.hpp>
 #include <lqp/operators/shared_affine.hpp>
 
 namespace lqp::detail {

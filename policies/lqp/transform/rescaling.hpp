@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lqp/compose/detail/scaled_function.hpp>
 #include <lqp/report.hpp>
+#include <lqp/transform/scaled_function.hpp>
 
 namespace lqp::detail {
 

@@ -41,4 +41,30 @@ bool fit_affine(const ContextType& context, MatrixOf<Scalar>& m, VectorOf<Scalar
   return true;
 }
 
+/// F as Mx + q: from what it tells about itself, or from a fit.
+template <class Scalar>
+class AffineModel {
+ public:
+  Structure<Scalar> structure;
+
+  bool known(const auto& context) {
+    structure = context.structure();
+    return (structure.has_matrix() || structure.shared) && structure.affine();
+  }
+  bool fit(const auto& context) {
+    if (context.space.team() || !fit_affine(context, m_, q_)) return false;
+    view_ = {m_.data(), m_.rows(), m_.rows(), false};
+    structure = {};
+    structure.dense = &view_;
+    structure.q = &q_;
+    return true;
+  }
+  bool is_fitted() const { return structure.q == &q_; }
+
+ private:
+  MatrixOf<Scalar> m_;
+  VectorOf<Scalar> q_;
+  DenseView<Scalar> view_;
+};
+
 }  // namespace lqp::detail
