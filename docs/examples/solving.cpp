@@ -17,11 +17,5 @@ int main() {
   std::cout << lqp::check_jacobian(smooth, x0).text() << '\n';
   const auto by_newton = lqp::solve(smooth, x0, lqp::methods::Newton{});
 
-  const auto suffices = [](lqp::Candidate& point) { return point.relative_residual() < 0.01; };
-  const auto rough = lqp::solve(F, x0, {.termination = suffices});
-
-  return rough.iterations < result.iterations && std::abs(result.x[0] - 2) < 1e-6 &&
-                 boxed.solved() && by_newton.solved()
-             ? 0
-             : 1;
+  return std::abs(result.x[0] - 2) < 1e-6 && boxed.solved() && by_newton.solved() ? 0 : 1;
 }
