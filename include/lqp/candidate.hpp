@@ -42,15 +42,17 @@ class CandidateOf {
   /// Whether each row meets the tolerance, or is as near to zero as rounding lets it come.
   bool meets_within_rounding(double tolerance) {
     if (residual() <= tolerance) return true;
-    const bool is_idle = is_last_ || (before_ && residual_ratio() > 0.5);
-    const bool is_at_rest =
-        is_last_ || has_fallen_ || (is_idle && relative_step() <= Accuracy::tight_residual / 10);
-    if (!is_at_rest) return false;
-    const double rounding = is_idle ? Accuracy::worst_rounding : Accuracy::usual_rounding;
+    // A method that is still gaining may yet meet the tolerance, unless that is far out of reach.
+    if (!is_last_ && idle_steps_ < patience) {
+      return has_fallen_ && residual() > out_of_reach * tolerance && is_sized() &&
+             sizes_.meets_within_rounding(*context_, *point_, tolerance, Accuracy::usual_rounding,
+                                          false);
+    }
+    if (!is_last_ && !has_fallen_ && relative_step() > Accuracy::tight_residual) return false;
     // The sizes of a nonlinear F grow with x, and so say little about a run that diverges.
     const bool normwise = has_fallen_ || context_->structure().affine();
-    return is_sized() &&
-           sizes_.meets_within_rounding(*context_, *point_, tolerance, rounding, normwise);
+    return is_sized() && sizes_.meets_within_rounding(*context_, *point_, tolerance,
+                                                      Accuracy::worst_rounding, normwise);
   }
 
   /// The Newton correction, relative to x. It is infinite for a point that is in doubt for another
@@ -73,7 +75,8 @@ class CandidateOf {
  private:
   template <class, bool>
   friend class detail::Judge;
-  static constexpr double unknown = detail::not_a_number<double>;
+  static constexpr double unknown = detail::not_a_number<double>, out_of_reach = 1e4;
+  static constexpr Index patience = 4;
 
   bool is_sized() { return sizes_.take_near(*context_, *point_); }
   bool hides_data() {
@@ -94,6 +97,8 @@ class CandidateOf {
   std::optional<double> relative_, error_;
   std::optional<bool> hides_data_;
   double tolerance_ = 0;
+  /// Steps since the residual was last halved.
+  Index idle_steps_ = 0;
   /// Whether the residual is negligible beside its peak.
   bool has_fallen_ = false;
   bool is_last_ = false;

@@ -47,7 +47,7 @@ void change(runtime::MethodChoice& choice, const std::string& name, const std::s
 std::vector<Flag> limit_flags() {
   return {{"tol", "T",
            "the largest residual that counts as solved (default 1e-7; auto then also asks for a "
-           "small relative residual)"},
+           "small error)"},
           {"rtol", "R", "the largest relative residual that counts as solved"},
           {"max-iterations", "K", "stop after K iterations (default 100000)"},
           {"time-limit", "SECONDS", "stop after this time"},

@@ -160,7 +160,7 @@ TEST_CASE("auto reaches the published optima of the KKT systems" *
     Vector y = result.x;
     y.tail(unknowns - primal).setZero();
     CAPTURE(name);
-    CHECK(result.solved());
+    CHECK((result.solved() && result.residual <= 1e-7));
     CHECK(std::abs(y.dot(m * y) / 2 + read("q.txt").dot(y) + constant - optimum) <=
           1e-6 * (1 + std::abs(optimum)));
   }

@@ -171,6 +171,15 @@ TEST_CASE("a row that is constant up to rounding is no proof of infeasibility") 
   CHECK(run({each([](double) { return -1e-12; })}, vector({1})).status == Status::infeasible);
 }
 
+TEST_CASE("data that contradict each other only by their rounding are not called infeasible") {
+  // x ≥ 0 and y ≥ 0 with x + y = −1e-20, beside data of the size of 1.
+  const Matrix m = vector({1, 0, 1, 0, 1, 1, -1, -1, 0}).reshaped(3, 3);
+  const Problem<AnyFunction> problem{Affine{m, vector({-1, -2, 1e-20})}, vector({0, 0, -infinity})};
+  const AnyMethod usual = runtime::make_method({});
+  CHECK(runtime::solve(problem, Vector::Ones(3), usual, {}).solved());
+  CHECK(solve(problem, Vector::Ones(3), stepper::Certificate{}).status == Status::stalled);
+}
+
 TEST_CASE("a certificate counts only if it holds for the caller's data") {
   const Problem<AnyFunction> problem{Affine{Matrix::Identity(1, 1), vector({-2})}};
   CHECK(solve(problem, vector({1}), Pessimist{}).status == Status::stalled);

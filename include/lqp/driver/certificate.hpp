@@ -17,7 +17,7 @@ Interval<Scalar> recession(Interval<Scalar> box) {
 /// as zero.
 template <class Scalar>
 bool proves_infeasible(const Structure<Scalar>& m, const Space<Scalar>& space,
-                       const VectorOf<Scalar>& d) {
+                       const VectorOf<Scalar>& d, Scalar margin = 0) {
   const Scalar rounding = 500 * epsilon<Scalar>;
   VectorOf<Scalar> slope = VectorOf<Scalar>::Zero(d.size()), size = slope;
   if (m.shared) {
@@ -42,7 +42,8 @@ bool proves_infeasible(const Structure<Scalar>& m, const Space<Scalar>& space,
     terms += std::abs(d[i] * q[i]) + size[i] * std::abs(x);
   }
   space.combine(totals, all_sums);
-  return flaws == 0 && highest < -std::sqrt(epsilon<Scalar>) / 100 * terms - rounding * terms;
+  return flaws == 0 &&
+         highest + margin < -std::sqrt(epsilon<Scalar>) / 100 * terms - rounding * terms;
 }
 
 /// Tries a candidate with more and more of its small entries taken for noise.

@@ -44,6 +44,7 @@ class Judge final : public AnyJudge<Scalar> {
     candidate_.sizes_.template open<MayBeSparse>(start.x);
     candidate_.turn_to(start);
     peak_ = 0;
+    least_ = unbounded<Scalar>;
     has_seen_hidden_data_ = false;
     return by_default_ || options.termination ? infinity : given_.absolute;
   }
@@ -51,6 +52,8 @@ class Judge final : public AnyJudge<Scalar> {
   bool accepts(Point<Scalar>& point, const Point<Scalar>* before, bool is_last) override {
     if (!point.finite()) return false;
     peak_ = std::max(peak_, point.residual);
+    candidate_.idle_steps_ = point.residual < least_ / 2 ? 0 : candidate_.idle_steps_ + 1;
+    if (candidate_.idle_steps_ == 0) least_ = point.residual;
     candidate_.before_ = before;
     candidate_.is_last_ = is_last;
     candidate_.has_fallen_ = point.residual <= settled_share * peak_;
@@ -67,9 +70,10 @@ class Judge final : public AnyJudge<Scalar> {
     const VectorOf<Scalar>& d = said.certificate;
     if (context.space.any(d.size() != point.x.size())) return !context.space.any(d.size() > 0);
     AffineModel<Scalar> model;
-    if (model.known(context) || said.certificate_is_of_a_fit)
-      return (model.known(context) || model.fit(context)) &&
-             proves_infeasible(model.structure, context.space, d);
+    if (model.known(context))
+      return proves_infeasible(model.structure, context.space, d, noise_in_data(d, point));
+    if (said.certificate_is_of_a_fit)
+      return model.fit(context) && proves_infeasible(model.structure, context.space, d);
     // The proof for any other F is the method's own; it must at least hold at this point.
     return context.space.dot(d, point.f) < 0;
   }
@@ -102,6 +106,16 @@ class Judge final : public AnyJudge<Scalar> {
     return by_default_ ? termination::ErrorOriented<Scalar>{}(candidate_) : given_(candidate_);
   }
 
+  /// Data that were rounded may contradict each other by less than the tolerance. That is no reason
+  /// to give up.
+  Scalar noise_in_data(const VectorOf<Scalar>& d, const Point<Scalar>& point) {
+    Sizes<Scalar>& sizes = candidate_.sizes_;
+    if (!sizes.take_near(candidate_.context(), point) || !sizes.exact) return 0;
+    const auto noise =
+        (Accuracy<Scalar>::usual_rounding * sizes.of_f).cwiseMin(candidate_.tolerance_);
+    return Scalar(noise.dot(d.template cast<double>().cwiseAbs()));
+  }
+
   /// Only a matrix gives sizes for no calls of F; and whoever has asked for an end does not wait.
   bool is_worth_measuring(const Point<Scalar>& point, Status status) const {
     constexpr Index measured_in_no_time = 100'000;
@@ -117,7 +131,7 @@ class Judge final : public AnyJudge<Scalar> {
   const OptionsOf<Scalar>* options_ = nullptr;
   CandidateOf<Scalar> candidate_;
   termination::Residual given_;
-  Scalar peak_ = 0;
+  Scalar peak_ = 0, least_ = 0;
   bool by_default_ = false, has_seen_hidden_data_ = false;
 };
 

@@ -82,6 +82,8 @@ class ChoiceOfScales {
   static constexpr double widest_spread = 1e9, widest_diagonal = 1e3, widest_dense_diagonal = 100;
   /// And of the largest entries of two rows, or of two columns.
   static constexpr double widest_entries = 1e7;
+  /// The largest number in a KKT system that is first tried as it is.
+  static constexpr double largest_borne = 1e11;
   /// A start is shrunk or grown by this factor, at most so often.
   static constexpr double leap = 1e4;
   static constexpr int most_leaps = 8;
@@ -113,11 +115,16 @@ class ChoiceOfScales {
     return is_ordinary(x, widest_x) && is_ordinary(f, widest_f) && is_ordinary(f / x, widest_f);
   }
 
-  /// A nonlinear F is known only at this point, and Newton's methods weigh the rows themselves.
+  /// A KKT system is equilibrated by its methods, which bear large numbers well. A nonlinear F is
+  /// known only at this point, and Newton's methods weigh the rows themselves.
   bool can_wait(const Context& context, const Point<Scalar>& given) const {
-    if (is_matrix(context) || !sizes_.exact || !is_in_range(context) ||
-        spread(sizes_.fallback) > widest_x)
-      return false;
+    if (is_matrix(context)) {
+      const auto largest_datum = double(context.structure().q->template lpNorm<Eigen::Infinity>());
+      return !sizes_.balance.positive_diagonal && !sizes_.balance.lopsided &&
+             is_ordinary(largest_entry_, largest_borne) &&
+             (largest_datum == 0 || is_ordinary(largest_datum, largest_borne));
+    }
+    if (!sizes_.exact || !is_in_range(context) || spread(sizes_.fallback) > widest_x) return false;
     const bool is_wild = std::min(spread(sizes_.of_x), spread(sizes_.of_f)) > widest_x * widest_x;
     return !looks_extreme(context.structure(), given) || (is_model(context) && !is_wild);
   }
@@ -138,6 +145,7 @@ class ChoiceOfScales {
       in_row[i] = std::max(in_row[i], std::abs(double(value)));
       in_column[j] = std::max(in_column[j], std::abs(double(value)));
     });
+    largest_entry_ = in_row.maxCoeff();
     if (std::max(spread(in_row), spread(in_column)) > widest_entries ||
         (is_matrix(context) && balance.lopsided))
       return true;
@@ -226,6 +234,7 @@ class ChoiceOfScales {
   KeptContext<Scalar> kept_;
   Sizes<Scalar> sizes_;
   Point<Scalar> guess_;
+  double largest_entry_ = 0;
   bool sized_ = false;
 };
 

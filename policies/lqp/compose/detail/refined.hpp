@@ -52,7 +52,7 @@ class Refined {
     const double scaled = inner_.scaled_residual(*context_, point, false);
     if (is_far(scaled) && !excused) return in_doubt;
     if (run_.first_magnitude == 0) run_.first_magnitude = point.magnitude;
-    const bool settled = !inner_.is_scaled() || scaled <= Small::tight_residual / 100;
+    const bool settled = !inner_.is_scaled() || scaled <= negligible;
     if (needs_no_correction(candidate, settled)) return no_evidence;
     const bool corrects = !candidate.is_last() && wants_correction();
     if (corrects && point.residual < run_.next_correction && correct(point))
@@ -62,7 +62,8 @@ class Refined {
     if (corrects && context_->halted()) return in_doubt;
     const bool suspect = excused || relative > Small::loose_residual;
     const double doubt = suspect ? doubt_of(point, relative) : 0;
-    if (excused ? doubt > Small::loose_residual : is_far(doubt)) return in_doubt;
+    if (excused ? relative > negligible || doubt > Small::loose_residual : is_far(doubt))
+      return in_doubt;
     if ((suspect && has_drifted()) || has_run_off(point, relative)) return note_fading();
     keep(point, relative);
     const bool passes = corrects && settled && doubt <= Small::loose_residual;
@@ -110,6 +111,8 @@ class Refined {
   static constexpr int most_corrections = 250, most_setbacks = 4;
   /// A residual in the sizes of the start that only small units can hide behind the tolerance.
   static constexpr double far = 1e-3;
+  /// The relative residual that stands in for a tolerance that means nothing, or cannot be met.
+  static constexpr double negligible = 50 * Small::worst_rounding;
   /// x drifts if so many corrections are `steady` times as long as the one before, with none in
   /// between that is as much shorter as `converging`.
   static constexpr int drifting_corrections = 5;
@@ -123,7 +126,10 @@ class Refined {
 
   double measure(CandidateOf<Scalar>& candidate) {
     remembered_.reach = run_.is_correcting ? 0 : short_step;
-    const bool sized = sizes_->take_near(*erased_, candidate.point());
+    // Between corrections, which need the Jacobian anyway, F may lose its slope in a short step.
+    const bool sized = run_.is_correcting && Sizes<Scalar>::can_form_jacobian(*erased_)
+                           ? sizes_->from_jacobian(*erased_, candidate.point())
+                           : sizes_->take_near(*erased_, candidate.point());
     remembered_.reach = 0;
     return sized ? candidate.relative_residual() : no_evidence;
   }
@@ -185,7 +191,8 @@ class Refined {
   bool needs_no_correction(CandidateOf<Scalar>& candidate, bool settled) const {
     const double relative = candidate.relative_residual();
     if (context_->space.set()) return relative <= Small::error;
-    if (relative > Small::tight_residual) return false;
+    if (relative > (candidate.is_above_tolerance() ? negligible : Small::tight_residual))
+      return false;
     if (!can_afford_correction()) return true;
     return context_->structure().affine() && settled &&
            (relative <= Small::worst_rounding ||
