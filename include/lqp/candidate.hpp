@@ -81,7 +81,8 @@ class CandidateOf {
   bool is_sized() { return sizes_.take_near(*context_, *point_); }
   bool hides_data() {
     if (!hides_data_)
-      hides_data_ = detail::rounding_hides_data(*context_, *point_, start_->magnitude, tolerance_);
+      hides_data_ =
+          detail::rounding_hides_data(*context_, *point_, start_->magnitude, tolerance_, rtol_);
     return *hides_data_;
   }
   void turn_to(const Point<Scalar>& point) {
@@ -96,7 +97,7 @@ class CandidateOf {
   std::function<double(CandidateOf&)> estimator_;
   std::optional<double> relative_, error_;
   std::optional<bool> hides_data_;
-  double tolerance_ = 0;
+  double tolerance_ = 0, rtol_ = infinity;
   /// Steps since the residual was last halved.
   Index idle_steps_ = 0;
   /// Whether the residual is negligible beside its peak.

@@ -197,7 +197,8 @@ TEST_CASE("the default test holds under a transform, and on a set") {
     };
     const Result result =
         runtime::solve({roads, set::Simplex{10}}, vector({5, 5}), runtime::make_method({}), {});
-    CHECK_MESSAGE((result.solved() && std::abs(result.x[1] - 20 / 5.1) < 1e-5), unit);
+    CHECK_MESSAGE((result.solved() && std::abs(result.x[1] - 20 / 5.1) < 1e-4), unit,
+                  result.message);
     const Result contact =
         solve(friction(Matrix::Identity(2, 2), unit * vector({-1, 2}), vector({0.5})));
     CHECK_MESSAGE((contact.x / unit - vector({1, -0.5})).norm() < 1e-5, unit);

@@ -40,6 +40,7 @@ class Judge final : public AnyJudge<Scalar> {
     candidate_.context_.keep(context);
     candidate_.start_ = &start;
     candidate_.tolerance_ = tolerance_of(options);
+    candidate_.rtol_ = given_.relative;
     candidate_.estimator_ = std::move(estimator);
     candidate_.sizes_.template open<MayBeSparse>(start.x);
     candidate_.turn_to(start);
@@ -111,9 +112,15 @@ class Judge final : public AnyJudge<Scalar> {
   Scalar noise_in_data(const VectorOf<Scalar>& d, const Point<Scalar>& point) {
     Sizes<Scalar>& sizes = candidate_.sizes_;
     if (!sizes.take_near(candidate_.context(), point) || !sizes.exact) return 0;
-    const auto noise =
-        (Accuracy<Scalar>::usual_rounding * sizes.of_f).cwiseMin(candidate_.tolerance_);
-    return Scalar(noise.dot(d.template cast<double>().cwiseAbs()));
+    const auto data =
+        double(candidate_.context().structure().q->template lpNorm<Eigen::Infinity>());
+    double noise = 0;
+    for (Index i = 0; i < d.size(); ++i) {
+      const double size = std::max(sizes.of_f[i], std::min(sizes.terms[i], data));
+      noise += std::abs(double(d[i])) *
+               std::min(Accuracy<Scalar>::usual_rounding * size, candidate_.tolerance_);
+    }
+    return Scalar(noise);
   }
 
   /// Only a matrix gives sizes for no calls of F; and whoever has asked for an end does not wait.

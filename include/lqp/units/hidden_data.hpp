@@ -29,12 +29,11 @@ Scalar largest_term(const Structure<Scalar>& f, const VectorOf<Scalar>& x) {
 template <class Scalar>
 class FlatRay {
  public:
-  FlatRay(const ErasedContext<Scalar>& context, const Point<Scalar>& point)
+  FlatRay(const ErasedContext<Scalar>& context, const Point<Scalar>& point, double rtol)
       : context_(context), point_(point), on_ray_(point.x.size(), true), probe_(point) {
     sizes_.from_probes(context, point, 0, 2);
-    // A residual that is small only beside the terms hides data of its own size as well.
-    if (const double relative = sizes_.residual(context, point); relative < slide)
-      share_ += slide * relative;
+    // A relative tolerance hides data of its own size, as rounding does.
+    if (rtol < slide) share_ += slide * std::min(rtol, sizes_.residual(context, point));
   }
 
   /// Finds the unknowns that can shrink together with no change in their own rows.
@@ -94,14 +93,14 @@ class FlatRay {
 /// It calls F only where x is huge, or where the rounding of F may reach the tolerance.
 template <class Scalar>
 bool rounding_hides_data(const ErasedContext<Scalar>& context, const Point<Scalar>& point,
-                         Scalar size_of_start, double tolerance) {
+                         Scalar size_of_start, double tolerance, double rtol) {
   if (context.space.set()) return false;
   const Scalar usual = size_of_start > 0 ? std::min(size_of_start, Scalar(1)) : 1;
   const bool excused = point.residual > tolerance;
   if (!excused && point.magnitude * std::sqrt(epsilon<Scalar>) < usual &&
       epsilon<Scalar> * largest_term(context.structure(), point.x) <= tolerance)
     return false;
-  FlatRay<Scalar> ray(context, point);
+  FlatRay<Scalar> ray(context, point, rtol);
   // Rounding may excuse a residual only where it is far below the data.
   return ray.exists() && ray.has_datum(excused ? 1 / FlatRay<Scalar>::slide : 1);
 }

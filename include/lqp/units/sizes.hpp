@@ -159,6 +159,12 @@ class Sizes {
     return !context.space.any(!meets);
   }
 
+  /// For scales, which have to balance the Jacobian whatever x is.
+  void remove_caps(const Context& context) {
+    levels_ = driven_;
+    spread_levels(context);
+  }
+
   bool is_driven(Index i) const { return driven_[balance.part[i]] > 0; }
 
   /// Whether the row sums of the Jacobian are small beside its diagonal, as on a grid.

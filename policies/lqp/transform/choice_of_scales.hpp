@@ -147,8 +147,10 @@ class ChoiceOfScales {
     });
     largest_entry_ = in_row.maxCoeff();
     if (std::max(spread(in_row), spread(in_column)) > widest_entries ||
-        (is_matrix(context) && balance.lopsided))
+        (is_matrix(context) && balance.lopsided)) {
+      sizes_.remove_caps(context);
       return true;
+    }
     const double slope = middle(context.space, in_row), force = middle(context.space, sizes_.terms);
     if (is_model(context) && slope * force > 0) {
       sizes_.of_x.setConstant(force / slope);

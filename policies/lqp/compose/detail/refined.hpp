@@ -54,7 +54,7 @@ class Refined {
     if (run_.first_magnitude == 0) run_.first_magnitude = point.magnitude;
     const bool settled = !inner_.is_scaled() || scaled <= negligible;
     if (needs_no_correction(candidate, settled)) return no_evidence;
-    const bool corrects = !candidate.is_last() && wants_correction();
+    const bool corrects = !candidate.is_last() && wants_correction(excused);
     if (corrects && point.residual < run_.next_correction && correct(point))
       return keep(point, 0), run_.error;
 
@@ -183,8 +183,9 @@ class Refined {
   }
 
   /// On an affine problem, another step of a method that is converging does as much for less.
-  bool wants_correction() const {
-    return can_afford_correction() && !(context_->structure().affine() && run_.is_converging);
+  bool wants_correction(bool excused) const {
+    return can_afford_correction() &&
+           (excused || !context_->structure().affine() || !run_.is_converging);
   }
 
   /// For an affine F the last step, times what it has left of the residual, foretells the next.
@@ -194,7 +195,7 @@ class Refined {
     if (relative > (candidate.is_above_tolerance() ? negligible : Small::tight_residual))
       return false;
     if (!can_afford_correction()) return true;
-    return context_->structure().affine() && settled &&
+    return context_->structure().affine() && settled && !candidate.is_above_tolerance() &&
            (relative <= Small::worst_rounding ||
             candidate.relative_step() * candidate.residual_ratio() <= Small::error);
   }
