@@ -228,7 +228,9 @@ class ChoiceOfScales {
     }
     shrunk.x = falls.select(start.x, shrunk.x);
     if (shrunk.x == start.x) return false;
-    context.evaluate(shrunk);
+    // F is known there only if all unknowns have leapt together.
+    by_rows&& start.x.size() > 1 ? context.evaluate(shrunk) : context.measure(shrunk);
+    shrunk.fresh = true;
     if (shrunk.finite()) start = shrunk;
     return shrunk.finite();
   }
