@@ -75,6 +75,7 @@ def test_every_policy_has_its_name():
 @pytest.mark.parametrize("lower, upper", [(0, np.inf), (0, 1.5), (-np.inf, 1.5), (-np.inf, np.inf)])
 def test_mirror_prox_solves_on_a_box(lower, upper):
     options = {"kernel": "entropic", "corrector": "extragradient", "alpha": "none"}
+    options |= {"beta": "shrink-only", "beta0": 0.05}
     r = lqp.solve_lcp(M, Q, lower, upper, options=options)
     assert r.success and r.x == pytest.approx(lqp.solve_lcp(M, Q, lower, upper).x, abs=1e-6)
 
