@@ -13,8 +13,9 @@ bool has_vanished(CandidateOf<Scalar>& candidate, bool has_drifted) {
   const auto& context = candidate.context();
   const Point<Scalar>&start = candidate.start(), &point = candidate.point();
   Sizes<Scalar>& sizes = candidate.sizes();
-  if (context.structure().affine() || context.space.team() ||
-      (point.x.array().abs() <= start.x.array().abs()).all())
+  // There are no terms if no Jacobian has been finite.
+  if (sizes.terms.size() != point.x.size() || context.structure().affine() ||
+      context.space.team() || (point.x.array().abs() <= start.x.array().abs()).all())
     return false;
   const auto is_faint = [&](const VectorOf<Scalar>& f, Index i) {
     return std::abs(f[i]) < tiny<Scalar> * std::abs(start.f[i]);
