@@ -1,20 +1,33 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from math import nan
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import Array
 
+Count = TypeVar("Count")
 
-class _Record(Mapping[str, Any]):
+
+class _Record(Mapping[str, Any], Generic[Count]):
     """A dataclass that is also a mapping from the names of its attributes, as SciPy's results."""
+
+    iterations: Count
+    evaluations: Count
 
     # Arrays have no plain equality.
     __eq__ = object.__eq__
     __hash__ = object.__hash__
+
+    @property
+    def nit(self) -> Count:
+        return self.iterations
+
+    @property
+    def nfev(self) -> Count:
+        return self.evaluations
 
     def _names(self: Any) -> list[str]:
         derived = [name for name in ("success", "nit", "nfev") if hasattr(type(self), name)]
@@ -39,7 +52,7 @@ class _Record(Mapping[str, Any]):
 
 
 @dataclass(frozen=True, eq=False)
-class Progress(_Record):
+class Progress(_Record[int]):
     """What a callback gets if its one parameter is named `intermediate_result`."""
 
     x: Array
@@ -49,17 +62,9 @@ class Progress(_Record):
     #: F(x), or the estimate of it that some methods keep between calls of F.
     fun: Array | None = None
 
-    @property
-    def nit(self) -> int:
-        return self.iterations
-
-    @property
-    def nfev(self) -> int:
-        return self.evaluations
-
 
 @dataclass(frozen=True, eq=False)
-class Result(_Record):
+class Result(_Record[int]):
     x: Array
     #: F(x)
     fun: Array
@@ -86,17 +91,9 @@ class Result(_Record):
     def success(self) -> bool:
         return self.status == "solved"
 
-    @property
-    def nit(self) -> int:
-        return self.iterations
-
-    @property
-    def nfev(self) -> int:
-        return self.evaluations
-
 
 @dataclass(frozen=True, eq=False)
-class BatchResult(_Record):
+class BatchResult(_Record[NDArray[np.intp]]):
     """The attributes of a Result, each with one row or entry for each problem."""
 
     x: Array
@@ -117,11 +114,3 @@ class BatchResult(_Record):
     @property
     def success(self) -> NDArray[np.bool_]:
         return np.asarray(self.status == "solved")
-
-    @property
-    def nit(self) -> NDArray[np.intp]:
-        return self.iterations
-
-    @property
-    def nfev(self) -> NDArray[np.intp]:
-        return self.evaluations
