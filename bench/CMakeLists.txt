@@ -3,7 +3,7 @@ find_package(benchmark REQUIRED)
 function(add_benchmark name)
   add_executable(bench-${name} ${name}.cpp)
   target_include_directories(bench-${name} PRIVATE .)
-  target_link_libraries(bench-${name} PRIVATE lqp-with-mumps benchmark::benchmark_main)
+  target_link_libraries(bench-${name} PRIVATE lqp-runtime benchmark::benchmark_main)
 endfunction()
 
 add_benchmark(policies)
@@ -36,7 +36,7 @@ if(OPENBLAS_LIBRARY AND SICONOS_LIBRARY)
   add_executable(bench-friction peers/friction.cpp peers/siconos_friction.cpp)
   target_include_directories(bench-friction PRIVATE .)
   target_include_directories(bench-friction SYSTEM PRIVATE ${SICONOS_INCLUDE} ${SICONOS_INCLUDE}/..)
-  target_link_libraries(bench-friction PRIVATE lqp-with-mumps lqp-io ${OPENBLAS_LIBRARY} ${SICONOS_LIBRARY})
+  target_link_libraries(bench-friction PRIVATE lqp-runtime lqp-io ${OPENBLAS_LIBRARY} ${SICONOS_LIBRARY})
 endif()
 
 # The candidates for the sparse back end, side by side. Some are not under a licence that we can ship.

@@ -2,7 +2,7 @@
 # is empty if the library is missing or LQP_WITHOUT names it.
 include_guard(GLOBAL)
 
-set(LQP_WITHOUT "" CACHE STRING "Libraries to leave out: any of asl,zlib,matio,hdf5,openblas,mumps")
+set(LQP_WITHOUT "" CACHE STRING "Libraries to leave out: any of asl,zlib,matio,hdf5,openblas")
 
 macro(accept_library name libraries headers)
   set(${name}_libraries "${libraries}" PARENT_SCOPE)
@@ -39,15 +39,4 @@ endfunction()
 function(find_openblas)
   find_library(LQP_LAPACK openblas)
   accept_library(openblas "${LQP_LAPACK}" "")
-endfunction()
-
-function(find_mumps)
-  set(libraries)
-  foreach(name libdmumps_seq.a libmumps_common_seq.a libpord_seq.a libmpiseq_seq.a
-               esmumps scotch scotcherr libgfortran.so.5)
-    find_library(LQP_${name} ${name})
-    list(APPEND libraries ${LQP_${name}})
-  endforeach()
-  find_path(LQP_MUMPS_INCLUDE dmumps_c.h)
-  accept_library(mumps "${libraries}" "${LQP_MUMPS_INCLUDE}")
 endfunction()

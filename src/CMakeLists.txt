@@ -51,13 +51,13 @@ if(LQP_PORTABLE_WHEEL)
 endif()
 
 add_executable(lqp-cli cli/main.cpp)
-target_link_libraries(lqp-cli PRIVATE lqp-commands lqp-with-mumps)
+target_link_libraries(lqp-cli PRIVATE lqp-commands)
 set_target_properties(lqp-cli PROPERTIES OUTPUT_NAME lqp)
 install(TARGETS lqp-cli)
 
 if(LQP_BUILD_PYTHON)
   nanobind_add_module(_native NOMINSIZE python/module.cpp)
-  target_link_libraries(_native PRIVATE lqp-with-mumps)
+  target_link_libraries(_native PRIVATE lqp-runtime)
   # Our warnings are not for nanobind's own code.
   target_compile_options(nanobind-static PUBLIC -Wno-pedantic -Wno-shadow)
   install(TARGETS _native LIBRARY DESTINATION lqp COMPONENT python)
@@ -76,11 +76,11 @@ if(PETSC_FOUND AND MPI_FOUND)
 
   file(GLOB mpi_sources CONFIGURE_DEPENDS mpi/*.cpp)
   add_executable(lqp-mpi EXCLUDE_FROM_ALL ${mpi_sources})
-  target_link_libraries(lqp-mpi PRIVATE lqp-commands lqp-without-mumps lqp-petsc)
+  target_link_libraries(lqp-mpi PRIVATE lqp-commands lqp-petsc)
   set_target_properties(lqp-mpi PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
   add_library(lqpsnes SHARED EXCLUDE_FROM_ALL snes/library.cpp)
-  target_link_libraries(lqpsnes PRIVATE lqp-runtime lqp-without-mumps lqp-petsc)
+  target_link_libraries(lqpsnes PRIVATE lqp-runtime lqp-petsc)
   set_target_properties(lqpsnes PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
   install(TARGETS lqp-mpi lqpsnes COMPONENT petsc EXCLUDE_FROM_ALL)

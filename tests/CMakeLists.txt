@@ -17,7 +17,7 @@ endif()
 
 function(add_doctest name)
   add_executable(test-${name} ${ARGN})
-  target_link_libraries(test-${name} PRIVATE lqp-test-main lqp-with-mumps)
+  target_link_libraries(test-${name} PRIVATE lqp-test-main lqp-runtime)
   # The linker keeps the first copy of each template, which should be the optimised one.
   target_link_options(test-${name} PRIVATE
     LINKER:--whole-archive,$<TARGET_FILE:lqp-runtime>,--no-whole-archive)

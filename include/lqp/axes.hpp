@@ -54,12 +54,20 @@ struct Accelerator {
 struct Linear {
   static constexpr std::string_view name = "linear";
 };
+struct Krylov {
+  static constexpr std::string_view name = "krylov";
+};
+struct Preconditioner {
+  static constexpr std::string_view name = "preconditioner";
+};
 }  // namespace lqp::axis
 
 namespace lqp {
 
 template <class Scalar>
 class ShiftedMatrix;
+template <class Scalar>
+class KrylovSystem;
 
 namespace detail {
 
@@ -139,6 +147,19 @@ concept SolvesSystems = requires(const P p, const ShiftedMatrix<double>& a, Vect
   bool(p.solve(a, v, v, 1.0, state...));
 };
 
+template <class P, class... State>
+concept Iterates = requires(const P p, KrylovSystem<double>& system, Vector v, State... state) {
+  p.iterate(system, v, v, state...);
+};
+template <class P, class... State>
+concept Applies = requires(const P p, const ShiftedMatrix<double>& a, Vector v, State... state) {
+  p.apply(a, v, v, state...);
+};
+template <class P, class... State>
+concept GivesSystem = requires(const P p, const ShiftedMatrix<double>& a, State... state) {
+  p.system(a, state...);
+};
+
 /// The concepts above, with the policy's state as the last argument if it keeps one.
 template <class P, class... State>
 struct Calls {
@@ -150,6 +171,9 @@ struct Calls {
   static constexpr bool updates() { return Updates<P, State...>; }
   static constexpr bool factors() { return Factors<P, State...>; }
   static constexpr bool solves() { return SolvesSystems<P, State...>; }
+  static constexpr bool iterates() { return Iterates<P, State...>; }
+  static constexpr bool applies() { return Applies<P, State...>; }
+  static constexpr bool gives_system() { return GivesSystem<P, State...>; }
   static constexpr bool learns() { return Learns<P, State...>; }
   static constexpr bool proposes() { return Proposes<P, State...>; }
 };
@@ -186,8 +210,17 @@ concept LinearPolicy = detail::OnAxis<P, axis::Linear> && detail::Named<P> &&
                        (detail::CallsOf<P>::solves());
 
 template <class P>
+concept KrylovPolicy = detail::OnAxis<P, axis::Krylov> && detail::Named<P> &&
+    (detail::CallsOf<P>::iterates());
+template <class P>
+concept PreconditionerPolicy = detail::OnAxis<P, axis::Preconditioner> && detail::Named<P> &&
+    (detail::CallsOf<P>::gives_system() ||
+     (detail::CallsOf<P>::factors() && detail::CallsOf<P>::applies()));
+
+template <class P>
 concept Policy = KernelPolicy<P> || PredictorPolicy<P> || AlphaPolicy<P> || CorrectorPolicy<P> ||
-    BetaPolicy<P> || AcceleratorPolicy<P> || LinearPolicy<P>;
+    BetaPolicy<P> || AcceleratorPolicy<P> || LinearPolicy<P> || KrylovPolicy<P> ||
+    PreconditionerPolicy<P>;
 
 namespace detail {
 
@@ -223,6 +256,15 @@ constexpr bool explain_policy() {
                   "lqp: a linear solver needs `bool factor(const auto& a[, State&]) const`");
     static_assert(!Can::factors(),
                   "lqp: a linear solver needs `bool solve(a, rhs, out, accuracy[, State&]) const`");
+  } else if constexpr (OnAxis<P, axis::Krylov>) {
+    static_assert(present,
+                  "lqp: a Krylov method needs `void iterate(auto& system, auto& r, auto& x[, "
+                  "State&]) const`");
+  } else if constexpr (OnAxis<P, axis::Preconditioner>) {
+    static_assert(Can::factors(),
+                  "lqp: a preconditioner needs `bool factor(const auto& a[, State&]) const`");
+    static_assert(!Can::factors(),
+                  "lqp: a preconditioner needs `void apply(a, r, z[, State&]) const`");
   } else if constexpr (!HasBeta0<P>) {
     static_assert(present, "lqp: a beta rule needs a member `beta0`");
   } else if constexpr (!Can::accepts()) {

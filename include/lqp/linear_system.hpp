@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lqp/driver/any_solver.hpp>
+#include <lqp/support/gmres.hpp>
 
 namespace lqp {
 
@@ -40,24 +41,30 @@ class LinearSystem {
       a_.jacobian_ =
           detail::make_linearization<may_be_sparse>(context, solver_->largest_differences);
       solver_->forget();
+      transposed_view_.reset();
       factored_ = 0;
     }
     a_.jacobian_->bind(context);
   }
 
   /// `start`, with a Jacobian that its owner binds and updates.
-  void start(const ContextType& given, std::shared_ptr<detail::Linearization<Scalar>> jacobian) {
+  template <class Given = ContextType>
+  void start(const Given& given, std::shared_ptr<detail::Linearization<Scalar>> jacobian) {
     a_.context_.keep(given);
     size_ = given.space.size();
     if (std::exchange(a_.jacobian_, jacobian) == jacobian) return;
     solver_->forget();
+    transposed_view_.reset();
     factored_ = 0;
   }
 
   /// False if J is not finite. Costs nothing while F is affine and unchanged.
   bool linearize(const Point<Scalar>& at) { return a_.jacobian_->update(at); }
   /// out = Jv
-  void multiply(const Vector& v, Vector& out) { a_.jacobian_->multiply(v, out); }
+  void multiply(const Vector& v, Vector& out) {
+    a_.jacobian_->multiply(v, out);
+    a_.jacobian_->correct_product(v, out);
+  }
   /// outᵢ = sᵢ·maxⱼ max(|Jᵢⱼ|, |Jⱼᵢ|)·sⱼ; false if the entries are not known.
   bool largest_entries(const Vector& s, Vector& out) {
     return a_.jacobian_->largest_entries(s, out);
@@ -89,15 +96,47 @@ class LinearSystem {
   bool solve(const Vector& rhs, Vector& out, Scalar accuracy, Scalar tolerated = 0) {
     a_.tolerated_ = tolerated;
     if (native_) return native_->solve(rhs, out, accuracy);
-    out.setZero(size_);
-    if (solve_lone_rows(rhs, out)) {
-      multiply(out, rhs_);
-      rhs_ = (a_.shift_.array() < infinity_of<Scalar>).select(rhs - rhs_, 0);
-      out.setZero();
-    } else {
-      rhs_ = (a_.shift_.array() < infinity_of<Scalar>).select(rhs, 0);
+    return solve_by_entries(rhs, out, accuracy) &&
+           (a_.jacobian_->estimated_rows == 0 || solve_estimated_rows(rhs, out, accuracy));
+  }
+
+  /// The same with the transpose. A solver that cannot do it with what it has prepared gets the
+  /// transpose as a matrix of its own.
+  bool solve_transposed(const Vector& rhs, Vector& out, Scalar accuracy) {
+    if (native_) return native_->solve_transposed(rhs, out, accuracy);
+    if (!a_.jacobian_->has_entries() || a_.jacobian_->estimated_rows > 0)
+      detail::refuse("a solve with the transpose needs all entries of the Jacobian");
+    a_.tolerated_ = 0;
+    if (solver_->solve_transposed(a_, without_pinned(rhs), out.setZero(size_), accuracy)) {
+      out = without_pinned(out);
+      if (!a_.lone_rows_.empty()) a_.jacobian_->multiply_transposed(out, rhs_);
+      for (const auto& lone : a_.lone_rows_)
+        out[lone.row] = (rhs[lone.row] - rhs_[lone.row]) / lone.pivot;
+      return std::isfinite(out.sum());
     }
-    if (!solver_->solve(a_, rhs_, out, accuracy)) {
+    if (!transposed_) transposed_.reset(new LinearSystem(solver_->another(), a_.loose_));
+    if (!transposed_view_) transposed_view_ = std::make_shared<detail::Transposed<Scalar>>();
+    transposed_view_->follow(*a_.jacobian_, *a_.context_);
+    transposed_->start(*a_.context_, transposed_view_);
+    return transposed_->factor(shift_) && transposed_->solve(rhs, out, accuracy);
+  }
+
+ private:
+  LinearSystem(std::unique_ptr<detail::AnySolver<Scalar>> solver, bool loose)
+      : solver_(std::move(solver)) {
+    a_.loose_ = loose;
+  }
+
+  const Vector& without_pinned(const Vector& v) {
+    return rhs_ = (a_.shift_.array() < infinity_of<Scalar>).select(v, 0);
+  }
+
+  bool solve_by_entries(const Vector& rhs, Vector& out, Scalar accuracy) {
+    out.setZero(size_);
+    const bool moves = solve_lone_rows(rhs, out) && a_.hides_entries();
+    if (moves) a_.jacobian_->multiply(out, rhs_);
+    if (!solver_->solve(a_, without_pinned(moves ? rhs_ = rhs - rhs_ : rhs), out.setZero(),
+                        accuracy)) {
       factored_ = 0;
       return false;
     }
@@ -107,13 +146,39 @@ class LinearSystem {
     return !a_.context_->space.any(!std::isfinite(out.sum()));
   }
 
- private:
   /// Returns whether any of them moves.
   bool solve_lone_rows(const Vector& rhs, Vector& out) const {
     bool moves = false;
     for (const auto& lone : a_.lone_rows_)
-      moves |= (out[lone.row] = rhs[lone.row] / lone.pivot) != 0;
+      moves |= (out[lone.row] = rhs[lone.row] == 0 ? 0 : rhs[lone.row] / lone.pivot) != 0;
     return moves;
+  }
+
+  /// The entries differ from J in a few rows, so GMRES needs about as many true products.
+  bool solve_estimated_rows(const Vector& rhs, Vector& out, Scalar accuracy) {
+    const auto free = shift_.array() < infinity_of<Scalar>;
+    const Vector weights = free.select((a_.sizes() + shift_.cwiseAbs()).cwiseInverse(), 0);
+    const auto dot = [&](const Vector& u, const Vector& v) {
+      return u.cwiseProduct(weights).dot(v.cwiseProduct(weights));
+    };
+    const auto product = [&](const Vector& z, Vector& az) {
+      multiply(z, az);
+      az = free.select(az + shift_.cwiseProduct(z), 0);
+    };
+    Vector residual;
+    product(out, residual);
+    residual = free.select(rhs - residual, 0);
+    const Scalar goal =
+        std::sqrt(dot(rhs, rhs)) * std::max(accuracy, 100 * std::sqrt(epsilon_of<Scalar>));
+    bool solves = true;
+    detail::Gmres<Scalar>().improve(
+        residual, out, 5 + a_.jacobian_->estimated_rows, dot,
+        [&](const Vector& v, Vector& z, Vector& az) {
+          solves = solve_by_entries(v, z, accuracy);
+          product(z, az);
+        },
+        [&](Scalar left) { return solves && left > goal && !a_.context_->halted(); });
+    return solves && std::isfinite(out.sum());
   }
 
   ShiftedMatrix<Scalar> a_;
@@ -123,6 +188,8 @@ class LinearSystem {
   /// The version of J and the shift that the solver is ready for.
   std::uint64_t factored_ = 0;
   Vector shift_, rhs_;
+  std::unique_ptr<LinearSystem> transposed_;
+  std::shared_ptr<detail::Transposed<Scalar>> transposed_view_;
 };
 
 }  // namespace lqp

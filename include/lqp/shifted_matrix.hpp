@@ -36,7 +36,13 @@ class ShiftedMatrix {
   /// out = Av, for a v that is zero where it is pinned.
   void multiply(const Vector& v, Vector& out) const {
     jacobian_->multiply(v, out);
-    for (Index i = 0; i < size(); ++i) out[i] = pinned(i) ? 0 : out[i] + shift_[i] * v[i];
+    add_shift(v, out);
+  }
+
+  /// out = Aᵀv, likewise.
+  void multiply_transposed(const Vector& v, Vector& out) const {
+    jacobian_->multiply_transposed(v, out);
+    add_shift(v, out);
   }
 
   /// Calls `visit(row, column, value)` for J, pinned or not; a diagonal entry may come in parts.
@@ -68,7 +74,8 @@ class ShiftedMatrix {
   }
   /// The relative error that needs no refinement in this solve; with 1, not even a check.
   S tolerated_error() const { return tolerated_; }
-  bool hides_entries() const { return !lone_rows_.empty(); }
+  bool hides_entries() const { return hides_entries_; }
+  bool is_lone(Index i) const { return !lone_.empty() && lone_[i]; }
   /// Changes whenever an entry off the diagonal does.
   std::pair<std::uint64_t, int> coupling_version() const {
     return {jacobian_->view_version, lone_changes_};
@@ -91,7 +98,8 @@ class ShiftedMatrix {
   /// The largest entry in each row and column, or 1 where there is none.
   const Vector& sizes() const {
     if (std::exchange(sized_, version()) != version()) {
-      if (!jacobian_->largest_entries(Vector::Ones(size()), sizes_)) sizes_.setOnes(size());
+      if (!jacobian_->largest_entries(Vector::Ones(size()), sizes_))
+        sizes_.setConstant(size(), rough_norm());
       for (S& value : sizes_) value = std::isnormal(value) ? value : 1;
     }
     return sizes_;
@@ -102,17 +110,29 @@ class ShiftedMatrix {
   friend class LinearSystem;
 
   /// A row with only its diagonal, as a boundary condition leaves. Its column would spoil the
-  /// symmetry, so it is solved first and then pinned.
+  /// symmetry, and its diagonal may be zero, so it is solved first and then pinned.
   struct LoneRow {
     Index row;
     S diagonal, pivot;
   };
+
+  /// From one product, where there are no entries.
+  S rough_norm() const {
+    const Vector& f = jacobian_->value_of_f();
+    jacobian_->multiply(f, sizes_);
+    return context_->space.norm(sizes_) / context_->space.norm(f);
+  }
+
+  void add_shift(const Vector& v, Vector& out) const {
+    for (Index i = 0; i < size(); ++i) out[i] = pinned(i) ? 0 : out[i] + shift_[i] * v[i];
+  }
 
   void find_lone_rows() {
     if (std::exchange(searched_, version()) == version()) return;
     // Hiding other entries makes another matrix of the same view.
     const std::vector<char> before = std::exchange(lone_, {});
     lone_rows_.clear();
+    hides_entries_ = false;
     const DenseView* dense = jacobian_->dense;
     const auto has_neighbour = [&](Index i) { return (*dense)(i, (i + 1) % size()) != 0; };
     Index full = 0;
@@ -128,7 +148,8 @@ class ShiftedMatrix {
         }
       });
       for (Index i = 0; i < size(); ++i) {
-        in_column[i] = !in_row[i] && in_column[i] && diagonal[i] > 0;
+        hides_entries_ |= !in_row[i] && in_column[i];
+        in_column[i] = !in_row[i] && (in_column[i] || !(diagonal[i] > 0));
         if (in_column[i]) lone_rows_.push_back({i, diagonal[i], 0});
       }
       if (!lone_rows_.empty()) lone_ = std::move(in_column);
@@ -143,7 +164,7 @@ class ShiftedMatrix {
   detail::KeptContext<S> context_;
   std::shared_ptr<detail::Linearization<S>> jacobian_;
   Vector shift_;
-  bool loose_ = false;
+  bool loose_ = false, hides_entries_ = false;
   S tolerated_ = 0;
   std::vector<LoneRow> lone_rows_;
   std::vector<char> lone_;

@@ -163,7 +163,7 @@ constexpr auto default_sequence(const Linear& linear = {}) {
       spectral.when(when::nonlinear).window(1000),
       anderson.when(when::nonlinear).window(1000),
   };
-  return InOwnUnits{stages, linear};
+  return InOwnUnits{Presolved{stages}, linear};
 }
 
 template <class Linear>

@@ -3,6 +3,7 @@
 
 #include <lqp/auto.hpp>
 #include <lqp/check_jacobian.hpp>
+#include <lqp/factorization.hpp>
 #include <lqp/friction.hpp>
 #include <lqp/operators/affine.hpp>
 #include <lqp/operators/arctan.hpp>

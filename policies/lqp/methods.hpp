@@ -4,6 +4,7 @@
 #include <lqp/compose/halpern.hpp>
 #include <lqp/compose/in_own_units.hpp>
 #include <lqp/compose/inertial.hpp>
+#include <lqp/compose/presolved.hpp>
 #include <lqp/compose/scaled.hpp>
 #include <lqp/compose/sequence.hpp>
 #include <lqp/compose/specialised.hpp>

@@ -30,6 +30,7 @@
 #include <lqp/linear/krylov.hpp>
 #include <lqp/linear/ksp.hpp>
 #include <lqp/linear/multigrid.hpp>
+#include <lqp/preconditioner/from_eigen.hpp>
 #include <lqp/predictor/explicit.hpp>
 #include <lqp/predictor/newton.hpp>
 #include <lqp/predictor/optimistic.hpp>
@@ -60,5 +61,10 @@ inline constexpr auto accelerators =
 inline constexpr auto linear_solvers =
     tuple_t<linear::Automatic, linear::Dense, linear::Band, linear::SparseDirect, linear::Krylov,
             linear::Multigrid, linear::Ksp>;
+inline constexpr auto krylov_methods = tuple_t<krylov::Automatic, krylov::ConjugateGradients,
+                                               krylov::ConjugateResiduals, krylov::Gmres>;
+inline constexpr auto preconditioners =
+    tuple_t<preconditioner::Automatic, preconditioner::Jacobi, preconditioner::GaussSeidel,
+            preconditioner::Multigrid>;
 
 }  // namespace lqp::detail::registry

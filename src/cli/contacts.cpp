@@ -2,7 +2,6 @@
 
 #include <lqp/friction.hpp>
 
-#include "compiled/abandonable.hpp"
 #include "io/local_form.hpp"
 
 namespace lqp::cli {
@@ -33,13 +32,8 @@ Result solve_global(const std::string& name, const std::shared_ptr<const io::Pro
                     const Vector& start, const AnyMethod& method, const Options& options) {
   detail::Ledger ledger;
   ledger.open(options);
-  auto local = std::make_shared<io::LocalForm>();
-  // At worst, each column of H takes a solve with a full M.
-  const auto size = static_cast<double>(data->bodies->mass.rows + std::ssize(data->vector));
-  if (!detail::run_abandonably([name, data, local] { *local = io::to_local_form(name, *data); },
-                               1e-9 * size * size * size, ledger)) {
-    return halted_before_solve(start, method, options, ledger.halt());
-  }
+  std::optional<io::LocalForm> local = io::to_local_form(name, *data, options);
+  if (!local) return halted_before_solve(start, method, options, ledger.halt());
   Contact<double> contact{local->w, local->q, to_vector(*data->mu)};
   local.reset();
   Options rest = options;

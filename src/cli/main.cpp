@@ -2,7 +2,6 @@
 #include <lqp/version.hpp>
 
 #include "cli/commands.hpp"
-#include "compiled/abandonable.hpp"
 
 namespace lqp::cli {
 namespace {
@@ -58,8 +57,7 @@ int dispatch(const Words& words) {
 int main(int argc, char** argv) {
   try {
     const int code = lqp::cli::dispatch({argv + 1, argv + argc});
-    if (std::cout.flush() && lqp::detail::has_abandoned_work()) std::_Exit(code);
-    if (std::cout) return code;
+    if (std::cout.flush()) return code;
     std::cerr << "lqp: cannot write to standard output\n";
   } catch (const std::bad_alloc&) {
     std::cerr << "lqp: this problem needs more memory than there is\n";

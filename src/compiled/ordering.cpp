@@ -1,16 +1,96 @@
-#include <lqp/linear/detail/elimination.hpp>
+// The orderings for a sparse factorisation. Nested dissection puts separators last, and leaves the
+// pieces between them to minimum fill.
+#define LQP_DEFINING
+#include <lqp/linear/sparse/elimination.hpp>
 
-#include "compiled/abandonable.hpp"
+#include "compiled/separator.hpp"
 
 namespace lqp::detail {
+namespace {
 
-std::optional<Elimination> plan_elimination(Graph graph, Ledger& ledger) {
-  const double seconds = 2e-7 * double(graph.nonZeros());
-  const auto shared = std::make_shared<std::pair<Graph, Elimination>>();
-  shared->first.swap(graph);
-  if (!run_abandonably([shared] { shared->second = eliminate(shared->first); }, seconds, ledger))
+constexpr int smallest_dissected = 200, most_levels = 7;
+
+struct Piece {
+  WeightedGraph graph;
+  /// In the first piece.
+  std::vector<int> vertices;
+};
+
+/// Neighbours with the same neighbours, as the displacements of one node are, make one group.
+int group_twins(const Graph& graph, std::vector<int>& group) {
+  const auto scrambled = [](std::uint64_t i) {
+    i = (i + 1) * 0x9e3779b97f4a7c15;
+    return (i ^ i >> 29) * 0xbf58476d1ce4e5b9;
+  };
+  // Equal sums by chance would only make the ordering worse.
+  std::vector<std::uint64_t> sums(graph.size());
+  group.resize(graph.size());
+  int groups = 0;
+  for (int i = 0; i < graph.size(); ++i) {
+    sums[i] = scrambled(i);
+    for (const int j : graph[i]) sums[i] += scrambled(j);
+    const auto twin =
+        std::ranges::find_if(graph[i], [&](int j) { return j < i && sums[j] == sums[i]; });
+    group[i] = twin == graph[i].end() ? groups++ : group[*twin];
+  }
+  return groups;
+}
+
+/// Leaves the piece with its separator.
+void split(Piece& piece, std::span<Piece> halves, const Ledger& ledger) {
+  const std::vector<char> sides = piece.graph.size() < smallest_dissected
+                                      ? std::vector<char>()
+                                      : find_separator(piece.graph, ledger);
+  std::vector<int> group(sides.size()), separator;
+  for (int side = 0; side < 2 && !sides.empty(); ++side) {
+    std::vector<int>& vertices = halves[side].vertices;
+    for (std::size_t i = 0; i < sides.size(); ++i) {
+      group[i] = sides[i] == side ? int(vertices.size()) : -1;
+      if (sides[i] == side) vertices.push_back(piece.vertices[i]);
+      if (sides[i] == in_separator && side == 0) separator.push_back(piece.vertices[i]);
+    }
+    halves[side].graph = contract(piece.graph, group, int(vertices.size()));
+  }
+  piece = {{}, std::move(separator)};
+}
+
+/// The vertices of all separators, those of the smallest pieces first.
+std::vector<int> dissect(const Graph& graph, const Ledger& ledger) {
+  std::vector<int> group;
+  const int groups = group_twins(graph, group);
+  // Piece k has the halves 2k and 2k + 1.
+  std::vector<Piece> pieces(2 << most_levels);
+  pieces[1].graph = contract(
+      {graph, std::vector<int>(graph.size(), 1), std::vector<int>(graph.neighbours.size(), 1)},
+      group, groups);
+  pieces[1].vertices.resize(groups);
+  std::iota(pieces[1].vertices.begin(), pieces[1].vertices.end(), 0);
+  std::vector<int> owner(groups), last;
+  for (int first = 1; first < 1 << most_levels; first *= 2) {
+    ledger.workers->each(first, [&](Index k) {
+      split(pieces[first + k], std::span(pieces).subspan(2 * (first + k), 2), ledger);
+    });
+    for (int k = first; k < 2 * first; ++k) {
+      for (const int g : pieces[k].vertices) owner[g] = k;
+    }
+  }
+  for (int i = 0; i < graph.size(); ++i) {
+    if (owner[group[i]] > 0) last.push_back(i);
+  }
+  std::ranges::stable_sort(last, [&](int i, int j) { return owner[group[i]] > owner[group[j]]; });
+  return last;
+}
+
+}  // namespace
+
+std::optional<Elimination> plan_dissection(const Graph& graph, const Ledger& ledger) {
+  constexpr double bytes_per_edge = 60;
+  if (bytes_per_edge * double(graph.neighbours.size()) > memory_left()) return {};
+  try {
+    return plan_elimination(graph, ledger, dissect(graph, ledger));
+  } catch (const std::bad_alloc&) {
     return {};
-  return std::move(shared->second);
+  }
 }
 
 }  // namespace lqp::detail

@@ -2,8 +2,9 @@
 #pragma once
 
 #include <Eigen/LU>
-#include <Eigen/SparseLU>
 #include <algorithm>
+#include <lqp/factorization.hpp>
+#include <lqp/linear/sparse_direct.hpp>
 #include <span>
 
 #include "io/eigen.hpp"
@@ -20,24 +21,30 @@ struct LocalForm {
 /// grow with the number of the others. A body is a set of unknowns that M ties together.
 class Condenser {
  public:
-  Condenser(std::string_view name, const Bodies& bodies)
+  Condenser(std::string_view name, const Bodies& bodies, const Options& options)
       : name_(name),
+        options_(options),
         mass_(to_sparse(bodies.mass).pruned()),
         directions_(to_sparse(bodies.directions)),
         free_motion_(to_vector(bodies.forces)),
-        place_(mass_.rows()) {}
+        place_(mass_.rows()) {
+    ledger_.open(options);
+  }
 
-  LocalForm condense(const Eigen::VectorXd& w) && {
+  /// Nothing if the time limit or an interrupt came first.
+  std::optional<LocalForm> condense(const Eigen::VectorXd& w) && {
     for_each_body([&](Body body) {
+      if (is_halted()) return;
       for (int k = 0; const int unknown : body) place_[unknown] = k++;
       body.size() <= largest_inverted ? invert(body) : factorise(body);
     });
+    if (is_halted()) return {};
     Sparse inverse(mass_.rows(), mass_.rows()), rest(w.size(), w.size());
     inverse.setFromTriplets(inverses_.begin(), inverses_.end());
     rest.setFromTriplets(products_.begin(), products_.end());
     products_ = Entries();
     const Sparse h = directions_, motions = inverse * h;
-    return {Sparse(h.transpose() * motions) + rest, w + h.transpose() * free_motion_};
+    return LocalForm{Sparse(h.transpose() * motions) + rest, w + h.transpose() * free_motion_};
   }
 
  private:
@@ -68,8 +75,10 @@ class Condenser {
     }
   }
 
+  [[nodiscard]] bool is_halted() const { return ledger_.halt() != detail::Halt::none; }
+
   void require_regular(bool regular) const {
-    if (!regular) throw FileError(name_, "the mass matrix M is singular");
+    if (!regular && !is_halted()) throw FileError(name_, "the mass matrix M is singular");
   }
 
   void invert(Body body) {
@@ -92,8 +101,6 @@ class Condenser {
   [[nodiscard]] Sparse mass_of(Body body) const {
     Entries entries;
     for (int j = 0; j < std::ssize(body); ++j) {
-      // Eigen's LU must not be given a matrix with an empty column.
-      require_regular(mass_.col(body[j]).nonZeros() > 0);
       for (Sparse::InnerIterator entry(mass_, body[j]); entry; ++entry)
         entries.emplace_back(place_[entry.index()], j, entry.value());
     }
@@ -122,28 +129,31 @@ class Condenser {
     return block;
   }
 
-  // M⁻¹H is full for such a body, so only a few of its columns are held at a time.
+  // M⁻¹H is full for such a body, so only one of its columns is held at a time.
   void factorise(Body body) {
-    const Eigen::SparseLU<Sparse> factors(mass_of(body));
-    require_regular(factors.info() == Eigen::Success);
-    const Eigen::MatrixXd motion = factors.solve(Eigen::MatrixXd(free_motion_(body)));
+    Options rest = options_;
+    rest.time_limit = std::max(0.0, options_.time_limit - ledger_.seconds());
+    Factorization factors(mass_of(body), linear::SparseDirect{}, rest);
+    const auto motion_under = [&](const Eigen::VectorXd& forces) {
+      const std::optional<Eigen::VectorXd> motion = factors.solve(forces, 1e-14);
+      require_regular(motion.has_value());
+      return motion.value_or(forces);
+    };
+    const Eigen::VectorXd motion = motion_under(free_motion_(body));
     for (int k = 0; const int unknown : body) free_motion_[unknown] = motion(k++);
     std::vector<int> columns;
     const Sparse h = directions_of(body, columns);
-    constexpr Eigen::Index panel = 16;
-    for (Eigen::Index first = 0; first < h.cols(); first += panel) {
-      const Eigen::MatrixXd pushes = h.middleCols(first, std::min(panel, h.cols() - first));
-      const Eigen::MatrixXd motions = factors.solve(pushes);
-      const Eigen::MatrixXd part = h.transpose() * motions;
-      for (Eigen::Index j = 0; j < part.cols(); ++j) {
-        for (Eigen::Index i = 0; i < part.rows(); ++i) {
-          if (part(i, j) != 0) products_.emplace_back(columns[i], columns[first + j], part(i, j));
-        }
+    for (Eigen::Index j = 0; j < h.cols() && !is_halted(); ++j) {
+      const Eigen::VectorXd part = h.transpose() * motion_under(h.col(j));
+      for (Eigen::Index i = 0; i < part.size(); ++i) {
+        if (part(i) != 0) products_.emplace_back(columns[i], columns[j], part(i));
       }
     }
   }
 
   std::string_view name_;
+  Options options_;
+  detail::Ledger ledger_;
   Sparse mass_;
   SparseRows directions_;
   Eigen::VectorXd free_motion_;  // f, which becomes M⁻¹f body by body
@@ -153,8 +163,9 @@ class Condenser {
 };
 
 /// For a problem in global form.
-inline LocalForm to_local_form(std::string_view name, const ProblemData& data) {
-  return Condenser(name, *data.bodies).condense(to_vector(data.vector));
+inline std::optional<LocalForm> to_local_form(std::string_view name, const ProblemData& data,
+                                              const Options& options) {
+  return Condenser(name, *data.bodies, options).condense(to_vector(data.vector));
 }
 
 /// Calls `use(W, q, mu)`.
@@ -162,7 +173,7 @@ template <class Use>
 auto with_local_form(std::string_view name, const ProblemData& data, Use use) {
   const Eigen::VectorXd mu = to_vector(*data.mu);
   if (data.bodies) {
-    const LocalForm local = to_local_form(name, data);
+    const LocalForm local = to_local_form(name, data, {}).value_or(LocalForm{});
     return use(local.w, local.q, mu);
   }
   const Eigen::VectorXd q = to_vector(data.vector);

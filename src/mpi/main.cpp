@@ -4,7 +4,6 @@
 #include <thread>
 
 #include "cli/commands.hpp"
-#include "compiled/abandonable.hpp"
 #include "mpi/ranks.hpp"
 
 namespace lqp::mpi {
@@ -63,6 +62,5 @@ int main(int argc, char** argv) {
   }
   std::cout.flush();
   (void)PetscFinalize();
-  if (detail::has_abandoned_work()) std::_Exit(code);
   return code;
 }

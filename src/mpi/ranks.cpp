@@ -103,7 +103,7 @@ cli::Input Ranks::solved_by_first_rank(cli::Input input) {
     alone_ = true;
     auto outcome = petsc::detail::relaying_halts(
         PETSC_COMM_WORLD, [&] { return options.interrupt != nullptr && *options.interrupt; },
-        interrupted, infinity,
+        interrupted,
         [&, first = rank() == 0] { return first ? serial(posed, method, relayed) : Result(); });
     on_first_rank([&] { result = outcome.get(); });
     alone_ = false;

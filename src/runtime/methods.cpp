@@ -10,6 +10,11 @@ namespace {
 
 constexpr std::string_view scaling = "scaling", extrapolation = "extrapolation",
                            linear_axis = axis::Linear::name;
+constexpr std::array linear_axes{linear_axis, axis::Krylov::name, axis::Preconditioner::name};
+
+bool is_linear(std::string_view axis) {
+  return std::ranges::find(linear_axes, axis) != linear_axes.end();
+}
 
 /// The last choice on an axis.
 std::string choice_on(const MethodChoice& choice, std::string_view axis, std::string otherwise) {
@@ -19,22 +24,42 @@ std::string choice_on(const MethodChoice& choice, std::string_view axis, std::st
   return otherwise;
 }
 
+/// A Krylov method or a preconditioner asks for the solver that is made of them.
+AnyLinear chosen_linear(const MethodChoice& choice) {
+  AnyIterative iterative;
+  bool has_parts = false;
+  AnyIterative::for_each_part(iterative, [&]<class Slot>(Slot& slot) {
+    const std::string name = choice_on(choice, Slot::Axis::name, "");
+    if (!name.empty()) slot.choose(name);
+    has_parts |= !name.empty();
+  });
+  const std::string name = choice_on(choice, linear_axis, AnyIterative::name);
+  AnyLinear linear;
+  linear.choose(name);
+  if (has_parts && name != AnyIterative::name)
+    detail::refuse("a Krylov method or a preconditioner needs the linear solver iterative, not ",
+                   name);
+  if (has_parts) linear.assign(iterative);
+  return linear;
+}
+
 /// Returns whether it has a linear solver at all.
 template <class Owner>
-bool choose_linear(Owner& owner, const std::string& name) {
+bool set_linear(Owner& owner, const AnyLinear& linear) {
   bool found = std::is_same_v<Owner, AnyLinear>;
   if constexpr (std::is_same_v<Owner, AnyLinear>) {
-    owner.choose(name);
+    owner = linear;
   } else if constexpr (detail::HasParts<Owner>) {
-    Owner::for_each_part(owner, [&](auto& part) { found |= choose_linear(part, name); });
+    Owner::for_each_part(owner, [&](auto& part) { found |= set_linear(part, linear); });
   }
   return found;
 }
 
 template <class MethodType>
 MethodType with_linear(MethodType method, const MethodChoice& choice) {
-  const std::string name = choice_on(choice, linear_axis, "");
-  if (!name.empty() && !choose_linear(method, name))
+  const bool is_chosen = std::ranges::any_of(
+      choice.policies, [](const auto& change) { return is_linear(change.first); });
+  if (is_chosen && !set_linear(method, chosen_linear(choice)))
     detail::refuse("the method ", choice.name, " solves no linear system");
   return method;
 }
@@ -56,7 +81,7 @@ AnyMethod configure(const Method<Policies...>& alias, const MethodChoice& choice
 template <class MethodType>
 AnyMethod configure(const MethodType& /*alias*/, const MethodChoice& choice) {
   for (const auto& [axis, policy] : choice.policies) {
-    if (axis != scaling && axis != extrapolation && axis != linear_axis)
+    if (axis != scaling && axis != extrapolation && !is_linear(axis))
       detail::refuse("the method ", choice.name, " has no ", axis, " to replace");
   }
   return {choice.name, with_linear(typename Opened<MethodType>::type{}, choice)};
@@ -116,9 +141,8 @@ AnyMethod make_method(const MethodChoice& choice) {
 }
 
 std::string method_meant_by(const MethodChoice& changes) {
-  const bool only_linear =
-      std::all_of(changes.policies.begin(), changes.policies.end(),
-                  [](const auto& change) { return change.first == linear_axis; });
+  const bool only_linear = std::all_of(changes.policies.begin(), changes.policies.end(),
+                                       [](const auto& change) { return is_linear(change.first); });
   return only_linear && changes.parameters.empty() ? "auto" : "bnouhachem2012";
 }
 
@@ -147,6 +171,8 @@ std::vector<Entry> list_policies() {
   };
   FlexibleMethod::for_each_part(method, add);
   add(AnyLinear{});
+  add(AnyKrylov{});
+  add(AnyPreconditioner{});
   entries.push_back({"ruiz", std::string(scaling), {}});
   entries.push_back({Inertia::name, std::string(extrapolation), parameters_of(Inertia{})});
   entries.push_back({Anchoring::name, std::string(extrapolation), parameters_of(Anchoring{})});
@@ -158,7 +184,8 @@ std::vector<std::string> list_axes() {
   const FlexibleMethod method;
   FlexibleMethod::for_each_part(
       method, [&]<class Slot>(const Slot& /*slot*/) { axes.emplace_back(Slot::Axis::name); });
-  for (const std::string_view axis : {linear_axis, scaling, extrapolation}) axes.emplace_back(axis);
+  axes.insert(axes.end(), linear_axes.begin(), linear_axes.end());
+  for (const std::string_view axis : {scaling, extrapolation}) axes.emplace_back(axis);
   return axes;
 }
 

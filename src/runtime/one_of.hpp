@@ -121,6 +121,18 @@ struct OneOf {
       return policy.solve(a, rhs, out, accuracy, s...);
     });
   }
+  bool solve_transposed(const auto& a, const auto& rhs, auto& out, double accuracy,
+                        auto& state) const {
+    return call(state, [&](const auto& policy, auto&... s) -> bool {
+      return detail::solve_transposed(policy, a, rhs, out, accuracy, s...);
+    });
+  }
+  void iterate(auto& system, auto& r, auto& x, auto& state) const {
+    call(state, [&](const auto& policy, auto&... s) { policy.iterate(system, r, x, s...); });
+  }
+  KrylovSystem<double>* system(const auto& a, auto& state) const {
+    return call(state, [&](const auto& policy, auto&... s) { return policy.system(a, s...); });
+  }
   detail::OnRanks on_ranks() const {
     return visit_at([](const auto& policy, auto /*index*/) { return detail::on_ranks_of(policy); });
   }
@@ -168,8 +180,16 @@ using OneOfList =
 
 namespace registry = detail::registry;
 
-/// A type of its own, which keeps the names of all that is built on it short.
-struct AnyLinear : OneOfList<registry::linear_solvers> {};
+template <class... Policies>
+using OneOfSystems = OneOf<detail::WithSystem<Policies>...>;
+
+// Types of their own, which keep the names of all that is built on them short.
+struct AnyKrylov : OneOfList<registry::krylov_methods> {};
+struct AnyPreconditioner : OneOfList<registry::preconditioners, OneOfSystems> {};
+struct AnyIterative : linear::Iterative<AnyKrylov, AnyPreconditioner> {};
+template <class... Policies>
+using OneOfSolvers = OneOf<Policies..., AnyIterative>;
+struct AnyLinear : OneOfList<registry::linear_solvers, OneOfSolvers> {};
 
 /// A method or a policy with its linear solver, if it has one, left open until run time.
 template <class T>

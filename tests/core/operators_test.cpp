@@ -1,7 +1,6 @@
 #include <fstream>
 #include <lqp/support/random.hpp>
 
-#include "compiled/abandonable.hpp"
 #include "support/helpers.hpp"
 
 namespace lqp::testing {

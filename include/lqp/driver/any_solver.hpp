@@ -19,6 +19,13 @@ Index largest_differences_of(const Policy& policy) {
   return std::numeric_limits<Index>::max();
 }
 
+/// False unless the policy can do that with what it has prepared for A itself.
+bool solve_transposed(const auto& policy, auto&&... arguments) {
+  if constexpr (requires { policy.solve_transposed(arguments...); })
+    return policy.solve_transposed(arguments...);
+  return false;
+}
+
 /// The base of a linear policy whose state does all the work.
 template <template <class> class Solver, OnRanks Kind>
 struct SolvedBy {
@@ -31,6 +38,10 @@ struct SolvedBy {
   bool factor(const auto& a, auto& state) const { return state.factor(a); }
   bool solve(const auto& a, const auto& rhs, auto& out, auto accuracy, auto& state) const {
     return state.solve(a, rhs, out, accuracy);
+  }
+  bool solve_transposed(const auto& a, const auto& rhs, auto& out, auto accuracy,
+                        auto& state) const {
+    return state.solve_transposed(a, rhs, out, accuracy);
   }
 };
 
@@ -49,6 +60,10 @@ class AnySolver {
   virtual bool factor(const ShiftedMatrix<Scalar>& a) = 0;
   virtual bool solve(const ShiftedMatrix<Scalar>& a, const Vector& rhs, Vector& out,
                      Scalar accuracy) = 0;
+  virtual bool solve_transposed(const ShiftedMatrix<Scalar>& a, const Vector& rhs, Vector& out,
+                                Scalar accuracy) = 0;
+  /// The same policy, with no state.
+  virtual std::unique_ptr<AnySolver> another() const = 0;
 };
 
 template <class Scalar, class Policy>
@@ -68,6 +83,15 @@ class SolverOf final : public AnySolver<Scalar> {
   bool solve(const ShiftedMatrix<Scalar>& a, const Vector& rhs, Vector& out,
              Scalar accuracy) override {
     return running_->solve(a, rhs, out, accuracy);
+  }
+  bool solve_transposed(const ShiftedMatrix<Scalar>& a, const Vector& rhs, Vector& out,
+                        Scalar accuracy) override {
+    return with_state(running_->state, [&](auto&... s) {
+      return detail::solve_transposed(policy_, a, rhs, out, accuracy, s...);
+    });
+  }
+  std::unique_ptr<AnySolver<Scalar>> another() const override {
+    return std::make_unique<SolverOf>(policy_);
   }
 
  private:

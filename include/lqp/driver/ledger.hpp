@@ -58,18 +58,10 @@ class Ledger {
     return time_limit_ < infinity && seconds() >= time_limit_ ? Halt::time_limit : Halt::none;
   }
 
-  bool can_halt() const { return interrupt_ != nullptr || time_limit_ < infinity; }
-
-  /// For work that cannot be cut short. If it would pass the time limit, the limit is reached now.
-  bool has_time_for(double estimate) {
-    if (time_limit_ == infinity || seconds() + estimate < time_limit_) return true;
-    time_limit_ = 0;
-    return false;
-  }
-
+  /// For memory that the process does not hold yet.
   bool has_memory_for(double bytes) {
-    // The matrix, the vectors and the rest of the machine need room too.
-    if (bytes < 1e7 || bytes < 0.7 * memory_limit()) return true;
+    // The method's vectors and the rest of the machine need room too.
+    if (bytes < 1e7 || bytes < 0.7 * memory_left()) return true;
     refused_bytes = std::max(refused_bytes, bytes);
     return false;
   }
@@ -97,6 +89,23 @@ class Ledger {
   const std::atomic<bool>* interrupt_ = nullptr;
   bool recording_ = false;
   std::vector<Record> records_;
+};
+
+/// For a loop whose turns differ much in length. It reads the clock after so much work.
+class Lookout {
+ public:
+  explicit Lookout(const Ledger& ledger) : ledger_(ledger) {}
+
+  /// `work` counts operations or entries.
+  bool is_halted_after(double work) {
+    if ((work_ += work) < 1e5) return false;
+    work_ = 0;
+    return ledger_.halt() != Halt::none;
+  }
+
+ private:
+  const Ledger& ledger_;
+  double work_ = 0;
 };
 
 }  // namespace lqp::detail

@@ -57,6 +57,45 @@ class Differences {
     return x_[j] == at.x[j] ? 0 : (f_[i] - at.f[i]) / (x_[j] - at.x[j]);
   }
 
+  /// Sets the probed columns. A row in which several of them have entries gives each the same
+  /// slope.
+  void share_out(const Point<Scalar>& at, const std::vector<Index>& columns,
+                 Eigen::SparseMatrix<Scalar>& m) {
+    const auto for_each = [&](auto visit) {
+      for (const Index j : columns) {
+        for (typename Eigen::SparseMatrix<Scalar>::InnerIterator entry(m, j); entry; ++entry)
+          visit(entry.index(), x_[j] - at.x[j], entry.valueRef());
+      }
+    };
+    moved_.setZero(at.x.size());
+    for_each([&](Index i, Scalar move, Scalar /*value*/) { moved_[i] += std::abs(move); });
+    for_each([&](Index i, Scalar move, Scalar& value) {
+      value = move == 0 ? 0 : (f_[i] - at.f[i]) / std::copysign(moved_[i], move);
+    });
+  }
+
+  /// out = Jv. The components of v that would leave the box take a second difference, backwards.
+  template <class ContextType>
+  void along(const ContextType& context, const Point<Scalar>& at, const Vector& v, Vector& out) {
+    const Space<Scalar>& space = context.space;
+    out.setZero(v.size());
+    const Scalar length = space.norm(v);
+    if (!std::isnormal(length)) return;
+    const Scalar h = share_of(context) * (1 + space.norm(at.x)) / length;
+    x_.resize(v.size());
+    f_.resize(v.size());
+    for (const Scalar step : {h, -h}) {
+      for (Index i = 0; i < v.size(); ++i) {
+        const Scalar ahead = at.x[i] + h * v[i];
+        const bool fits = space.hull(i).project(ahead) == ahead;
+        x_[i] = fits == (step > 0) ? space.hull(i).project(at.x[i] + step * v[i]) : at.x[i];
+      }
+      if (!space.any(x_ != at.x)) continue;
+      context.evaluate(x_, f_);
+      out += (f_ - at.f) / step;
+    }
+  }
+
   /// The derivative of an elementwise term, from one move of all components.
   template <class ContextType>
   void term_slopes(const ContextType& context, const Vector& x, Vector& slopes) {
@@ -81,28 +120,8 @@ class Differences {
     return std::sqrt(std::max(epsilon<Scalar>, Scalar(context.ledger.precision)));
   }
 
-  Vector x_, f_;
+  Vector x_, f_, moved_;
 };
-
-/// Groups columns that share no row, greedily.
-template <class Scalar>
-std::vector<std::vector<Index>> colour_columns(const Eigen::SparseMatrix<Scalar>& pattern) {
-  using Entry = typename Eigen::SparseMatrix<Scalar>::InnerIterator;
-  const Eigen::SparseMatrix<Scalar> rows = pattern.transpose();
-  std::vector<std::vector<Index>> groups;
-  std::vector<Index> colour(pattern.cols(), -1), barred_for(pattern.cols() + 1, -1);
-  for (Index j = 0; j < pattern.cols(); ++j) {
-    for (Entry row(pattern, j); row; ++row) {
-      for (Entry other(rows, row.index()); other && other.index() < j; ++other) {
-        barred_for[colour[other.index()]] = j;
-      }
-    }
-    for (colour[j] = 0; barred_for[colour[j]] == j;) ++colour[j];
-    if (colour[j] == std::ssize(groups)) groups.emplace_back();
-    groups[colour[j]].push_back(j);
-  }
-  return groups;
-}
 
 template <class Jacobian>
 void require_jacobian_size(const Jacobian& jacobian, Index size) {

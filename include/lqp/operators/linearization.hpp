@@ -1,6 +1,7 @@
 // The Jacobian of F at a point, from whatever F tells about itself.
 #pragma once
 
+#include <lqp/operators/colouring.hpp>
 #include <lqp/operators/differences.hpp>
 #include <lqp/operators/function_ref.hpp>
 #include <lqp/operators/native_system.hpp>
@@ -22,6 +23,8 @@ class Linearization {
   Vector slopes;
   /// The first changes whenever J does, the second whenever the view does.
   std::uint64_t version = 0, view_version = 0;
+  /// So many rows of the view are only estimates; see `correct_product`.
+  int estimated_rows = 0;
 
   virtual ~Linearization() = default;
 
@@ -38,6 +41,16 @@ class Linearization {
     if (slopes.size() > 0) out = slopes.cwiseProduct(v);
     dense ? add_product(*dense, v.data(), out.data(), context_->ledger.workers)
           : add_product(*sparse, v.data(), out.data(), context_->ledger.workers);
+  }
+
+  /// Puts the true product in those rows.
+  virtual void correct_product(const Vector& /*v*/, Vector& /*out*/) {}
+
+  void multiply_transposed(const Vector& v, Vector& out) const {
+    out.setZero(v.size());
+    if (slopes.size() > 0) out = slopes.cwiseProduct(v);
+    dense ? add_product(dense->transposed(), v.data(), out.data(), context_->ledger.workers)
+          : add_product(sparse->transposed(), v.data(), out.data(), context_->ledger.workers);
   }
 
   /// outᵢ = sᵢ·maxⱼ max(|Jᵢⱼ|, |Jⱼᵢ|)·sⱼ; false if the entries are not known.
@@ -69,6 +82,26 @@ class Linearization {
   Differences<Scalar> differences_;
 };
 
+/// Looks at the entries of another, the other way round.
+template <class Scalar>
+class Transposed final : public Linearization<Scalar> {
+ public:
+  bool update(const Point<Scalar>& /*at*/) override { return true; }
+
+  void follow(const Linearization<Scalar>& other, const ErasedContext<Scalar>& context) {
+    this->bind(context);
+    this->dense = other.dense ? &(dense_ = other.dense->transposed()) : nullptr;
+    this->sparse = other.sparse ? &(sparse_ = other.sparse->transposed()) : nullptr;
+    this->slopes = other.slopes;
+    this->version = other.version;
+    this->view_version = other.view_version;
+  }
+
+ private:
+  DenseView<Scalar> dense_;
+  SparseView<Scalar> sparse_;
+};
+
 /// The operator's own matrix, and the slopes of its elementwise term.
 template <class Scalar>
 class OfMatrix final : public Linearization<Scalar> {
@@ -96,7 +129,8 @@ class DenseJacobian final : public Linearization<Scalar> {
     if (f.affine() && f.revision == this->version) return true;
     const Index n = at.x.size();
     this->version = 0;
-    if (!context.ledger.has_memory_for(2.0 * sizeof(Scalar) * double(n) * double(n))) return false;
+    const double bytes = 2.0 * sizeof(Scalar) * double(n) * double(n);
+    if (values_.rows() != n && !context.ledger.has_memory_for(bytes)) return false;
     values_.setZero(n, n);
     if (f.dense_jacobian) {
       f.dense_jacobian(at.x, values_);
@@ -124,6 +158,7 @@ class DenseJacobian final : public Linearization<Scalar> {
 template <class Scalar>
 class SparseJacobian final : public Linearization<Scalar> {
   using Sparse = Eigen::SparseMatrix<Scalar>;
+  using Vector = VectorOf<Scalar>;
 
  public:
   bool update(const Point<Scalar>& at) override {
@@ -134,41 +169,47 @@ class SparseJacobian final : public Linearization<Scalar> {
       f.sparse_jacobian(at.x, matrix_);
       require_jacobian_size(matrix_, n);
       matrix_.makeCompressed();
-      groups_.clear();
+      colouring_ = {};
     } else if (matrix_.rows() != n) {
       matrix_ = *f.pattern;
     }
     // At a bound the true derivative may be infinite, as that of √x is.
     const bool known = f.sparse_jacobian && matrix_.coeffs().allFinite();
     const bool complete = known || difference(at);
+    this->estimated_rows = int(colouring_.long_rows.size());
     view_ = view_columns(matrix_);
     this->sparse = &view_;
     this->version = this->view_version = next_revision();
     return known || (complete && matrix_.coeffs().allFinite());
   }
 
+  void correct_product(const Vector& v, Vector& out) override {
+    if (this->estimated_rows == 0) return;
+    this->differences_.along(*this->context_, this->at_, v, product_);
+    for (const Index i : colouring_.long_rows) out[i] = product_[i];
+  }
+
  private:
   bool difference(const Point<Scalar>& at) {
-    if (groups_.empty()) {
+    if (colouring_.groups.empty()) {
       Sparse diagonal(at.x.size(), at.x.size());
       diagonal.setIdentity();
       matrix_ += diagonal;
-      groups_ = colour_columns(matrix_);
+      colouring_ = colour_columns(view_columns(matrix_), this->context_->ledger);
     }
-    for (const std::vector<Index>& group : groups_) {
+    if (!colouring_.long_rows.empty()) this->at_ = at;
+    for (const std::vector<Index>& group : colouring_.groups) {
       if (this->context_->halted()) return false;
       this->differences_.probe(*this->context_, at, group);
-      for (const Index j : group) {
-        for (typename Sparse::InnerIterator entry(matrix_, j); entry; ++entry)
-          entry.valueRef() = this->differences_.slope(at, entry.index(), j);
-      }
+      this->differences_.share_out(at, group, matrix_);
     }
-    return true;
+    return !colouring_.groups.empty();
   }
 
   Sparse matrix_;
   SparseView<Scalar> view_;
-  std::vector<std::vector<Index>> groups_;
+  Colouring colouring_;
+  Vector product_;
 };
 
 /// No matrix at all: directional differences of F.
@@ -178,35 +219,14 @@ class MatrixFree final : public Linearization<Scalar> {
 
  public:
   bool update(const Point<Scalar>& at) override {
-    at_ = at;
+    this->at_ = at;
     this->version = this->view_version = next_revision();
     return true;
   }
 
-  /// The components of v that would leave the box take a second difference, backwards.
   void multiply(const Vector& v, Vector& out) override {
-    const Space<Scalar>& space = this->context_->space;
-    out.setZero(v.size());
-    const Scalar length = space.norm(v);
-    if (!std::isnormal(length)) return;
-    const Scalar noise = std::max(epsilon<Scalar>, Scalar(this->context_->ledger.precision));
-    const Scalar h = std::sqrt(noise) * (1 + space.norm(at_.x)) / length;
-    probe_.resize(v.size());
-    for (const Scalar step : {h, -h}) {
-      for (Index i = 0; i < v.size(); ++i) {
-        const Scalar ahead = at_.x[i] + h * v[i];
-        const bool fits = space.hull(i).project(ahead) == ahead;
-        probe_.x[i] = fits == (step > 0) ? space.hull(i).project(at_.x[i] + step * v[i]) : at_.x[i];
-      }
-      if (!space.any(probe_.x != at_.x)) continue;
-      this->context_->evaluate(probe_.x, probe_.f);
-      out += (probe_.f - at_.f) / step;
-    }
+    this->differences_.along(*this->context_, this->at_, v, out);
   }
-
- private:
-  using Linearization<Scalar>::at_;
-  Point<Scalar> probe_;
 };
 
 template <class Scalar>

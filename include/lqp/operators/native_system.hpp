@@ -29,11 +29,12 @@ struct MatrixFacts {
 class FactFinder {
  public:
   explicit FactFinder(Index rows, Index first_row = 0)
-      : first_(first_row), diagonal_(rows), sums_(rows) {}
+      : first_(first_row), diagonal_(rows), sums_(rows), coupled_(rows) {}
 
   void add(Index i, Index j, double value) {
     sums_[i - first_] += value;
     if (i == j) diagonal_[i - first_] += value;
+    coupled_[i - first_] |= char(i != j && value != 0);
     half_width_ = std::max(half_width_, value != 0 ? std::abs(i - j) : 0);
   }
 
@@ -41,8 +42,8 @@ class FactFinder {
     std::array<double, 4> totals{0, 0, 0, double(half_width_)};
     auto& [coupled, not_positive, share, half_width] = totals;
     for (std::size_t i = 0; i < sums_.size(); ++i) {
-      not_positive += !(diagonal_[i] > 0);
       // A row that only fixes its unknown says nothing about the others.
+      not_positive += !(diagonal_[i] > 0) && (team || coupled_[i]);
       if (sums_[i] == diagonal_[i]) continue;
       ++coupled;
       share += std::abs(sums_[i]) < diagonal_[i] ? std::abs(sums_[i]) / diagonal_[i] : 1;
@@ -54,6 +55,7 @@ class FactFinder {
  private:
   Index first_, half_width_ = 0;
   std::vector<double> diagonal_, sums_;
+  std::vector<char> coupled_;
 };
 
 /// A Jacobian J whose rows several processes share, with solvers of its own for J + diag(shift).
@@ -72,6 +74,7 @@ class NativeSystem {
   /// `unit` is the size that a diagonal entry has after scaling, or null for 1.
   virtual bool factor(const Vector& shift, const Vector* unit, OnRanks kind) = 0;
   virtual bool solve(const Vector& rhs, Vector& out, Scalar accuracy) = 0;
+  virtual bool solve_transposed(const Vector& rhs, Vector& out, Scalar accuracy) = 0;
 };
 
 }  // namespace lqp::detail

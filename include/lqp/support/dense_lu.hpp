@@ -1,25 +1,9 @@
 #pragma once
 
-#include <Eigen/LU>
 #include <lqp/support/subtract.hpp>
 #include <vector>
 
 namespace lqp::detail {
-
-/// Eigen's LU in place, with its permutation as swaps.
-template <class Scalar>
-void eigen_lu(Eigen::Ref<MatrixOf<Scalar>> a, Index* swaps) {
-  const Eigen::PartialPivLU<Eigen::Ref<MatrixOf<Scalar>>> lu(a);
-  // Row i has to end up at place goal[i].
-  Eigen::VectorXi goal = lu.permutationP().indices();
-  std::vector<Index> holder(a.rows());
-  for (Index i = 0; i < a.rows(); ++i) holder[goal[i]] = i;
-  for (Index k = 0; k < a.rows(); ++k) {
-    swaps[k] = holder[k];
-    holder[goal[k]] = swaps[k];
-    std::swap(goal[k], goal[swaps[k]]);
-  }
-}
 
 /// LU with row pivoting, in memory that is kept as the size changes. For small matrices
 /// a library's set-up and allocations would cost more than the work.
@@ -29,6 +13,10 @@ class DenseLu {
   void reserve(Index size) {
     if (size * size > storage_.size()) storage_.resize(size * size);
     swaps_.reserve(size);
+  }
+
+  double bytes_to_hold(Index size) const {
+    return sizeof(Scalar) * (double(size) * double(size) - double(storage_.size()));
   }
 
   /// The matrix to fill before `factor`.
@@ -56,6 +44,12 @@ class DenseLu {
     for (Index k = 0; k < size_; ++k) std::swap(b[k], b[swaps_[k]]);
     for (Index k = 0; k < size_; ++k) subtract(b + k + 1, column(k) + k + 1, b[k], size_ - k - 1);
     for (Index k = size_ - 1; k >= 0; --k) subtract(b, column(k), b[k] /= column(k)[k], k);
+  }
+
+  void solve_transposed_in_place(Scalar* b) const {
+    for (Index k = 0; k < size_; ++k) b[k] = (b[k] - dot(column(k), b, k)) / column(k)[k];
+    for (Index k = size_ - 1; k >= 0; --k) b[k] -= dot(column(k) + k + 1, b + k + 1, size_ - k - 1);
+    for (Index k = size_ - 1; k >= 0; --k) std::swap(b[k], b[swaps_[k]]);
   }
 
  private:

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdio>
 #include <limits>
@@ -27,48 +28,69 @@ inline double limit_in_file(const char* path, int k = 0) {
   return values[k] > 0 ? values[k] : std::numeric_limits<double>::infinity();
 }
 
-/// In bytes.
-inline double memory_limit() {
-  static const double limit = [] {
-    // A container's limit is enforced by a kill, not by a failed allocation.
-    double least = std::min(limit_in_file("/sys/fs/cgroup/memory.max"),
-                            limit_in_file("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
-    if (const auto pages = ::sysconf(_SC_PHYS_PAGES); pages > 0)
-      least = std::min(least, double(pages) * double(::sysconf(_SC_PAGESIZE)));
-    if (rlimit address_space{}; ::getrlimit(RLIMIT_AS, &address_space) == 0)
-      least = std::min(least, double(address_space.rlim_cur));
-    return least;
-  }();
-  return limit;
-}
-
-/// The cores' worth of time that a control group allows, in either version of its files.
-inline double quota_in(const std::string& group) {
-  const std::string both = group + "/cpu.max";
-  const auto share = [](double quota, double period) {
-    return period < 1e9 ? quota / period : 1e9;
-  };
-  return std::min({1e9, share(limit_in_file(both.c_str()), limit_in_file(both.c_str(), 1)),
-                   share(limit_in_file((group + "/cpu.cfs_quota_us").c_str()),
-                         limit_in_file((group + "/cpu.cfs_period_us").c_str()))});
-}
-
-/// The least quota of the groups that hold this process, and of their parents.
-inline double cpu_quota() {
-  double least = 1e9;
-  std::FILE* const file = std::fopen("/proc/self/cgroup", "r");
-  for (char line[1024]; file != nullptr && std::fgets(line, sizeof line, file) != nullptr;) {
+/// The least `limit(folder)` over the control groups that hold this process, and their parents. It
+/// knows both versions of their files; `root` stands for /.
+template <class Limit>
+double least_over_groups(const std::string& controller, Limit limit, const std::string& root) {
+  const std::string unified = root + "/sys/fs/cgroup", own = unified + "/" + controller;
+  double least = std::min(limit(unified), limit(own));
+  std::FILE* const file = std::fopen((root + "/proc/self/cgroup").c_str(), "r");
+  for (char line[4096]; file != nullptr && std::fgets(line, sizeof line, file) != nullptr;) {
     std::string path = line;
-    if (!path.starts_with("0::") && path.find("cpu") > path.find('/')) continue;
+    if (!path.starts_with("0::") && path.find(controller) > path.find('/')) continue;
     path = path.substr(std::min(path.find('/'), path.size()));
-    for (path.erase(path.find_last_not_of("/\n") + 1);; path.erase(path.rfind('/'))) {
-      least = std::min(
-          {least, quota_in("/sys/fs/cgroup" + path), quota_in("/sys/fs/cgroup/cpu" + path)});
-      if (path.empty()) break;
-    }
+    for (path.erase(path.find_last_not_of("/\n") + 1); !path.empty(); path.erase(path.rfind('/')))
+      least = std::min({least, limit(unified + path), limit(own + path)});
   }
   if (file != nullptr) std::fclose(file);
   return least;
+}
+
+/// In bytes. Such a limit is enforced by a kill, not by a failed allocation.
+inline double memory_quota(const std::string& root = "") {
+  const auto limit = [](const std::string& group) {
+    return std::min(limit_in_file((group + "/memory.max").c_str()),
+                    limit_in_file((group + "/memory.limit_in_bytes").c_str()));
+  };
+  return least_over_groups("memory", limit, root);
+}
+
+/// The cores' worth of time that is allowed.
+inline double cpu_quota(const std::string& root = "") {
+  const auto limit = [](const std::string& group) {
+    const std::string both = group + "/cpu.max";
+    const auto share = [](double quota, double period) {
+      return period < 1e9 ? quota / period : 1e9;
+    };
+    return std::min({1e9, share(limit_in_file(both.c_str()), limit_in_file(both.c_str(), 1)),
+                     share(limit_in_file((group + "/cpu.cfs_quota_us").c_str()),
+                           limit_in_file((group + "/cpu.cfs_period_us").c_str()))});
+  };
+  return least_over_groups("cpu", limit, root);
+}
+
+/// In bytes: the limit of the address space, and then that of resident memory.
+inline std::array<double, 2> memory_limits() {
+  static const double resident = [] {
+    const auto pages = ::sysconf(_SC_PHYS_PAGES);
+    return pages > 0 ? std::min(memory_quota(), double(pages) * double(::sysconf(_SC_PAGESIZE)))
+                     : memory_quota();
+  }();
+  rlimit address_space{RLIM_INFINITY, RLIM_INFINITY};
+  ::getrlimit(RLIMIT_AS, &address_space);
+  return {double(address_space.rlim_cur), resident};
+}
+
+inline double memory_limit() { return std::ranges::min(memory_limits()); }
+
+/// What this process can take beside what it holds.
+inline double memory_left() {
+  std::array<double, 2> left = memory_limits();
+  for (const int k : {0, 1}) {
+    const double pages = limit_in_file("/proc/self/statm", k);
+    if (pages < 1e18) left[k] -= pages * double(::sysconf(_SC_PAGESIZE));
+  }
+  return std::ranges::min(left);
 }
 
 inline int cores() {

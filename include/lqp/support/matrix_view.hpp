@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <lqp/types.hpp>
 
 namespace lqp::detail {
@@ -14,6 +15,7 @@ struct DenseView {
   bool by_rows = false;
 
   const Scalar* line(Index k) const { return values + k * stride; }
+  DenseView transposed() const { return {values, size, stride, !by_rows}; }
   Scalar operator()(Index i, Index j) const { return by_rows ? line(i)[j] : line(j)[i]; }
 
   /// Calls `visit(row, column, value)`.
@@ -26,6 +28,22 @@ struct DenseView {
   }
 };
 
+/// Whether a matrix is better off in sparse storage. Of a full one it reads only a few lines.
+template <class Scalar>
+bool is_mostly_zero(const DenseView<Scalar>& m) {
+  constexpr Index smallest = 200, samples = 16;
+  constexpr double share = 0.1;
+  const auto passes = [&](Index step) {
+    // A sample may have met some full lines by chance.
+    auto allowed =
+        Index(share * double(m.size) * double(m.size) / double(step)) + (step > 1 ? 2 * m.size : 0);
+    for (Index k = step / 2; k < m.size && allowed >= 0; k += step)
+      allowed -= m.size - std::count(m.line(k), m.line(k) + m.size, Scalar(0));
+    return allowed >= 0;
+  };
+  return m.size >= smallest && passes(m.size / samples) && passes(1);
+}
+
 template <class Scalar>
 struct SparseView {
   const Scalar* values = nullptr;
@@ -35,6 +53,7 @@ struct SparseView {
   bool by_rows = false;
 
   Index entries() const { return starts[size] - starts[0]; }
+  SparseView transposed() const { return {values, starts, indices, size, !by_rows}; }
 
   template <class Visit>
   void for_each(Visit visit) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <exception>
 #include <lqp/support/machine.hpp>
 #include <lqp/types.hpp>
 #include <memory>
@@ -42,19 +43,32 @@ class Workers {
   }
 
   /// Calls `work(k)` for each k below `count`. For tasks that wait on arithmetic, not on memory,
-  /// and take some ten microseconds or more each.
+  /// and take some ten microseconds or more each. A second argument gets a number below
+  /// `most_threads()` that no other task has at the same time.
   template <class Work>
-  void each(Index count, const Work& work) {
+  void each(Index count, const Work& given) {
+    const auto work = [&](Index k, int thread) {
+      if constexpr (std::is_invocable_v<Work, Index, int>) {
+        given(k, thread);
+      } else {
+        given(k);
+      }
+    };
     if (count < 2 || allowed_ == 1 || (allowed_ == 0 && misses_ > most_misses)) {
-      for (Index k = 0; k < count; ++k) work(k);
+      for (Index k = 0; k < count; ++k) work(k, 0);
       return;
     }
     const int parts = hire(double(count));
     // A thread that keeps its first task from job to job finds that data in its own cache.
     std::atomic<Index> next{parts};
     run(parts, [&](int part) {
-      for (Index k = part; k < count; k = next.fetch_add(1, std::memory_order_relaxed)) work(k);
+      for (Index k = part; k < count; k = next.fetch_add(1, std::memory_order_relaxed))
+        work(k, part);
     });
+  }
+
+  int most_threads() const {
+    return slots_ ? most_ : std::max(1, allowed_ > 0 ? allowed_ : cores());
   }
 
  private:
@@ -69,6 +83,7 @@ class Workers {
     std::atomic<int> state{idle};
     /// Where the part last ran.
     int core = -1;
+    std::exception_ptr error;
   };
 
   static int this_core() {
@@ -95,7 +110,7 @@ class Workers {
   /// The number of threads for a job that could use so many, the caller's included.
   [[gnu::noinline]] int hire(double useful) {
     if (!slots_) {
-      most_ = std::max(1, allowed_ > 0 ? allowed_ : cores());
+      most_ = most_threads();
       slots_ = std::make_unique<Slot[]>(most_);
       process_ = ::getpid();
     }
@@ -110,8 +125,8 @@ class Workers {
   }
 
   template <class Part>
-  void run(int parts, const Part& run_part) {
-    job_ = &run_part;
+  void run(int parts, const Part& job_of_part) {
+    job_ = &job_of_part;
     call_ = [](const void* job, int part) { (*static_cast<const Part*>(job))(part); };
     share(parts);
   }
@@ -133,9 +148,18 @@ class Workers {
     slots_.reset();
   }
 
+  /// An exception waits until all parts have ended, since they share the caller's stack.
+  void run_part(int part) {
+    try {
+      call_(job_, part);
+    } catch (...) {
+      slots_[part].error = std::current_exception();
+    }
+  }
+
   void try_to_run(int part) {
     if (int expected = offered; slots_[part].state.compare_exchange_strong(expected, taken)) {
-      call_(job_, part);
+      run_part(part);
       slots_[part].core = this_core();
       slots_[part].state = idle;
     }
@@ -146,12 +170,17 @@ class Workers {
       slots_[part].state = offered;
       slots_[part].state.notify_one();
     }
-    call_(job_, 0);
+    run_part(0);
     for (int part = 1; part < parts; ++part) try_to_run(part);
     for (int part = 1; part < parts; ++part) {
       for (int turn = 0; slots_[part].state != idle; ++turn) relax(turn);
     }
     misses_ = parts > 1 && slots_[1].core == this_core() ? misses_ + 1 : 0;
+    std::exception_ptr error;
+    for (int part = 0; part < parts; ++part) {
+      if (slots_[part].error) error = std::exchange(slots_[part].error, nullptr);
+    }
+    if (error) std::rethrow_exception(error);
   }
 
   /// Jobs follow each other within microseconds, so a helper spins for a while before it sleeps.

@@ -5,11 +5,14 @@
 
 #include <lqp/linear/band.hpp>
 #include <lqp/linear/dense.hpp>
-#include <lqp/linear/detail/diagonal_gmres.hpp>
-#include <lqp/linear/detail/iterative.hpp>
+#include <lqp/linear/iterative.hpp>
 #include <lqp/linear/sparse_direct.hpp>
 
 namespace lqp::detail {
+
+/// It needs no entries, and no memory for factors.
+template <class Scalar>
+using DiagonalGmres = Running<linear::Iterative<krylov::Gmres, preconditioner::Jacobi>, Scalar>;
 
 /// For a Jacobian that is dense or unknown.
 template <class Scalar>
@@ -23,6 +26,10 @@ class DenseChoice {
   bool solve(const ShiftedMatrix<Scalar>& a, const VectorOf<Scalar>& rhs, VectorOf<Scalar>& out,
              Scalar accuracy) {
     return factored_ ? dense_.solve(a, rhs, out, accuracy) : gmres_.solve(a, rhs, out, accuracy);
+  }
+  bool solve_transposed(const ShiftedMatrix<Scalar>& a, const VectorOf<Scalar>& rhs,
+                        VectorOf<Scalar>& out, Scalar accuracy) {
+    return factored_ && dense_.solve_transposed(a, rhs, out, accuracy);
   }
 
  private:
@@ -54,6 +61,12 @@ class AnyChoice {
     return true;
   }
 
+  bool solve_transposed(const Shifted& a, const Vector& rhs, Vector& out, Scalar accuracy) {
+    if (way_ == Way::dense) return dense_.solve_transposed(a, rhs, out, accuracy);
+    if (way_ == Way::band) return band_.solve_transposed(a, rhs, out, accuracy);
+    return way_ == Way::sparse && sparse_.solve_transposed(a, rhs, out, accuracy);
+  }
+
  private:
   enum class Way { dense, band, sweeps, sparse, gmres };
 
@@ -61,12 +74,10 @@ class AnyChoice {
   static constexpr int steps_before_asking = 12;
   /// Below this size accurate solutions are cheaper by a factorisation, whatever its fill.
   static constexpr Index smallest_for_accurate_steps = 2000;
-  /// A dense matrix with at most this share of nonzero entries is treated as a sparse one.
-  static constexpr double sparse_share = 0.1;
 
   void choose(const Shifted& a) {
     const Index n = a.size();
-    if (!a.jacobian().sparse && !is_mostly_zero(a)) {
+    if (!a.jacobian().sparse && !(a.jacobian().dense && is_mostly_zero(*a.jacobian().dense))) {
       way_ = Way::dense;
       return;
     }
@@ -83,19 +94,10 @@ class AnyChoice {
     }
   }
 
-  static bool is_mostly_zero(const Shifted& a) {
-    const DenseView<Scalar>* m = a.jacobian().dense;
-    if (!m || m->size < 200) return false;
-    Index allowed = Index(sparse_share * double(m->size) * double(m->size));
-    for (Index k = 0; k < m->size && allowed >= 0; ++k)
-      allowed -= m->size - std::count(m->line(k), m->line(k) + m->size, Scalar(0));
-    return allowed >= 0;
-  }
-
   Way cheaper_factors(const Shifted& a) {
     const auto cost = sparse_.cost(a);
     const auto n = double(a.size());
-    const double dense = (cost.symmetric ? 1 : 2) * FactorTimes::dense(n);
+    const double dense = (sparse_.is_symmetric() ? 1 : 2) * n * n * (n / 3 / 40e9 + 2e-9);
     return dense < cost.factor_seconds && std::isfinite(cost.factor_seconds) ? Way::dense
                                                                              : Way::sparse;
   }
@@ -105,7 +107,7 @@ class AnyChoice {
     sweeps_have_lost_ |= way_ == Way::sweeps;
     if (way_ == Way::band || way_ == Way::sweeps) {
       way_ = cheaper_factors(a);
-    } else if (way_ == Way::sparse && !a.context().ledger.has_memory_for(sparse_.cost(a).bytes)) {
+    } else if (way_ == Way::sparse && !sparse_.fits()) {
       way_ = Way::gmres;
     } else {
       return false;
@@ -120,7 +122,7 @@ class AnyChoice {
       case Way::band:
         return band_.factor(a);
       case Way::sweeps:
-        return sweeping_.factor(a, Levels::as_needed);
+        return sweeping_.prepare(a, Levels::as_needed);
       case Way::sparse:
         return sparse_.factor(a);
       default:
@@ -145,17 +147,20 @@ class AnyChoice {
 
   bool iterate(const Shifted& a, const Vector& rhs, Vector& out, Scalar accuracy) {
     ++solves_;
-    bool fits = true;
-    const Scalar left = sweeping_.iterate(a, rhs, out, accuracy, [&](int step, Scalar residual) {
+    std::optional<bool> fits;
+    const auto is_cheaper = [&](int step) {
       if (++steps_ <= steps_before_asking) return true;
-      const auto cost = sparse_.cost(a);
-      fits = a.context().ledger.has_memory_for(cost.bytes);
-      if (!fits) return step < most_iterative_steps;
-      return steps_ * sweeping_.seconds_per_step() <
-                 cost.factor_seconds + solves_ * cost.solve_seconds &&
-             std::isfinite(residual);
-    });
-    return left <= accuracy || (!fits && is_useful(left, accuracy));
+      const double spent = steps_ * sweeping_.seconds_per_step();
+      const FactorCost cost = sparse_.cost(a, spent);
+      if (spent < cost.factor_seconds + solves_ * cost.solve_seconds) return true;
+      if (!fits) fits = a.context().ledger.has_memory_for(cost.bytes);
+      return !*fits && step < gmres_.policy.most_steps;
+    };
+    const auto krylov = [&](Vector& r, Vector& x) {
+      krylov::Automatic{}.iterate(sweeping_, r, x, krylov_);
+    };
+    const Scalar left = sweeping_.solve(a, rhs, out, accuracy, krylov, is_cheaper);
+    return left <= accuracy || (fits == false && is_useful(sweeping_, left, accuracy));
   }
 
   std::pair<std::uint64_t, int> version_{};
@@ -165,7 +170,8 @@ class AnyChoice {
   int steps_ = 0, solves_ = 0;
   DenseChoice<Scalar> dense_;
   BandSolver<Scalar> band_;
-  SweepingSolver<Scalar> sweeping_;
+  SweepingSystem<Scalar> sweeping_;
+  krylov::Automatic::State<Scalar> krylov_;
   SparseDirectSolver<Scalar> sparse_;
   DiagonalGmres<Scalar> gmres_;
 };

@@ -21,7 +21,8 @@ class BandSolver {
       });
     }
     Ledger& ledger = a.context().ledger;
-    if (!ledger.has_memory_for(sizeof(Scalar) * double(2 * width_ + 1) * double(n))) return false;
+    const double entries = double(2 * width_ + 1) * double(n) - double(band_.size());
+    if (!ledger.has_memory_for(sizeof(Scalar) * entries)) return false;
     refinement_.prepare(a);
     const Vector& scale = refinement_.scale;
     band_.setZero(2 * width_ + 1, n);
@@ -44,26 +45,38 @@ class BandSolver {
 
   /// False if the system needs pivoting.
   bool solve(const ShiftedMatrix<Scalar>& a, const Vector& rhs, Vector& out, Scalar accuracy) {
-    return refinement_.solve(a, rhs, out, accuracy, [this](Vector& v) { apply(v); }) ==
-           Refinement<Scalar>::Outcome::accurate;
+    return attempt<false>(a, rhs, out, accuracy);
+  }
+  bool solve_transposed(const ShiftedMatrix<Scalar>& a, const Vector& rhs, Vector& out,
+                        Scalar accuracy) {
+    return attempt<true>(a, rhs, out, accuracy);
   }
 
  private:
+  template <bool Transposed>
+  bool attempt(const ShiftedMatrix<Scalar>& a, const Vector& rhs, Vector& out, Scalar accuracy) {
+    const auto factors = [this](Vector& v) { apply<Transposed>(v); };
+    return refinement_.solve(a, rhs, out, accuracy, Transposed, factors) ==
+           Refinement<Scalar>::Outcome::accurate;
+  }
+
   Scalar& at(Index i, Index j) { return band_(width_ + j - i, i); }
 
+  template <bool Transposed>
   void apply(Vector& b) {
+    const auto entry = [this](Index i, Index j) { return Transposed ? at(j, i) : at(i, j); };
     const Index n = b.size();
     // A solution that decays along the grid would run on into the denormals.
     const auto flushed = [](Scalar v) { return std::abs(v) < tiny<Scalar> * tiny<Scalar> ? 0 : v; };
     for (Index i = 0; i < n; ++i) {
       Scalar sum = b[i];
-      for (Index j = std::max<Index>(0, i - width_); j < i; ++j) sum -= at(i, j) * b[j];
-      b[i] = flushed(sum);
+      for (Index j = std::max<Index>(0, i - width_); j < i; ++j) sum -= entry(i, j) * b[j];
+      b[i] = flushed(Transposed ? sum * at(i, i) : sum);
     }
     for (Index i = n - 1; i >= 0; --i) {
       Scalar sum = b[i];
-      for (Index j = std::min(n - 1, i + width_); j > i; --j) sum -= at(i, j) * b[j];
-      b[i] = flushed(sum * at(i, i));
+      for (Index j = std::min(n - 1, i + width_); j > i; --j) sum -= entry(i, j) * b[j];
+      b[i] = flushed(Transposed ? sum : sum * at(i, i));
     }
   }
 

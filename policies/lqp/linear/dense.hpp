@@ -25,26 +25,32 @@ class DenseSolver {
   }
 
   bool solve(const Shifted& a, const Vector& rhs, Vector& out, Scalar accuracy) {
-    const auto factors = [this](Vector& v) { apply(v); };
-    if (symmetric_) {
-      using Outcome = typename Refinement<Scalar>::Outcome;
-      if (refinement_.solve(a, rhs, out, accuracy, factors) == Outcome::accurate) return true;
-      if (!fall_back(a)) return false;
-    }
+    return attempt(a, rhs, out, accuracy, false) ||
+           (fall_back(a) && attempt(a, rhs, out, accuracy, false));
+  }
+  bool solve_transposed(const Shifted& a, const Vector& rhs, Vector& out, Scalar accuracy) {
+    return attempt(a, rhs, out, accuracy, true);
+  }
+
+ private:
+  bool attempt(const Shifted& a, const Vector& rhs, Vector& out, Scalar accuracy, bool transposed) {
+    const auto factors = [&](Vector& v) { apply(v, transposed); };
+    using Outcome = typename Refinement<Scalar>::Outcome;
+    if (symmetric_)
+      return refinement_.solve(a, rhs, out, accuracy, transposed, factors) == Outcome::accurate;
     factors(out = refinement_.scale.cwiseProduct(rhs));
     out.array() *= refinement_.scale.array();
     return true;
   }
 
- private:
   bool read(const Shifted& a) {
     const Index n = a.size();
     const DenseView<Scalar>* given = a.jacobian().dense;
     const double bytes = sizeof(Scalar) * double(n) * double(n);
-    if (!given && !a.context().ledger.has_memory_for(2 * bytes)) return false;
     if (given && !a.hides_entries() && a.jacobian().slopes.size() == 0) {
       j_ = *given;
     } else {
+      if (copy_.rows() != n && !a.context().ledger.has_memory_for(2 * bytes)) return false;
       copy_.setZero(n, n);
       a.for_each([this](Index i, Index j, Scalar value) { copy_(i, j) += value; });
       j_ = {copy_.data(), n, n, false};
@@ -79,18 +85,18 @@ class DenseSolver {
     }
     const Index count = std::ssize(kept_);
     Ledger& ledger = a.context().ledger;
-    if (!ledger.has_memory_for(sizeof(Scalar) * double(count) * double(count))) return false;
+    if (!ledger.has_memory_for(lu_.bytes_to_hold(count))) return false;
     if (a.size() <= 256) lu_.reserve(a.size());
     packed_.resize(a.size());
     auto block = lu_.matrix(count);
-    gather(a, block);
+    if (!gather(a, block)) return false;
     a.count_factorization();
     if (symmetric_) return SignedCholesky<Scalar>::factor(block, positive_, ledger);
     return lu_.factor(
         [&](auto all, Index* swaps) { return DenseKernels<Scalar>::lu(all, swaps, ledger); });
   }
 
-  void gather(const Shifted& a, Eigen::Map<MatrixOf<Scalar>> block) {
+  bool gather(const Shifted& a, Eigen::Map<MatrixOf<Scalar>> block) {
     const Vector& scale = refinement_.scale;
     const Index count = block.rows();
     // A symmetric matrix is read along its lines, whichever way they run.
@@ -98,6 +104,7 @@ class DenseSolver {
     const auto sign = [&](Index k) { return Scalar(k < positive_ ? 1 : -1); };
     for (Index k = 0; k < count; ++k) packed_[k] = scale[kept_[k]] * (mirrored ? 1 : sign(k));
     for (Index l = 0; l < count; ++l) {
+      if (l % 512 == 511 && a.context().halted()) return false;
       const Index j = kept_[l];
       const Scalar weight = scale[j] * (mirrored ? sign(l) : 1), *line = j_.line(j);
       if (symmetric_ || !j_.by_rows) {
@@ -109,14 +116,21 @@ class DenseSolver {
       block(l, l) = symmetric_ ? sign(l) * refinement_.floored_pivot(a, j, line[j])
                                : refinement_.pivot(a, j, line[j]);
     }
+    return true;
   }
 
-  void apply(Vector& v) {
+  void apply(Vector& v, bool transposed) {
     const Index count = std::ssize(kept_);
-    for (Index k = 0; k < count; ++k) packed_[k] = k < positive_ ? v[kept_[k]] : -v[kept_[k]];
-    symmetric_
-        ? SignedCholesky<Scalar>::solve_in_place(lu_.matrix(count), positive_, packed_.data())
-        : lu_.solve_in_place(packed_.data());
+    for (Index k = 0; k < count; ++k) packed_[k] = v[kept_[k]];
+    auto negative = packed_.segment(positive_, count - positive_);
+    if (!transposed) negative *= -1;
+    if (symmetric_) {
+      SignedCholesky<Scalar>::solve_in_place(lu_.matrix(count), positive_, packed_.data());
+    } else {
+      transposed ? lu_.solve_transposed_in_place(packed_.data())
+                 : lu_.solve_in_place(packed_.data());
+    }
+    if (transposed) negative *= -1;
     for (Index k = 0; k < count; ++k) v[kept_[k]] = packed_[k];
   }
 

@@ -1,25 +1,14 @@
 // A Krylov method with algebraic multigrid as its preconditioner. It needs a positive diagonal.
 #pragma once
 
-#include <lqp/linear/detail/iterative.hpp>
-#include <lqp/linear_system.hpp>
-
-namespace lqp::detail {
-
-template <class Scalar>
-struct MultigridSolver : SweepingSolver<Scalar> {
-  bool factor(const ShiftedMatrix<Scalar>& a) {
-    if (SweepingSolver<Scalar>::factor(a, Levels::as_needed)) return true;
-    refuse("the linear solver multigrid needs a Jacobian with a positive diagonal");
-  }
-};
-
-}  // namespace lqp::detail
+#include <lqp/linear/iterative.hpp>
+#include <lqp/preconditioner/multigrid.hpp>
 
 namespace lqp::linear {
 
-struct Multigrid : detail::SolvedBy<detail::MultigridSolver, detail::OnRanks::multigrid> {
+struct Multigrid : Iterative<preconditioner::Multigrid> {
   static constexpr auto name = "multigrid";
+  static constexpr detail::OnRanks on_ranks() { return detail::OnRanks::multigrid; }
 };
 
 }  // namespace lqp::linear

@@ -3,8 +3,9 @@
 #pragma once
 
 #include <lqp/linear/detail/refinement.hpp>
-#include <lqp/linear/detail/sparse_factors.hpp>
 #include <lqp/linear/detail/symmetry.hpp>
+#include <lqp/linear/sparse/general_factors.hpp>
+#include <lqp/linear/sparse/symmetric_factors.hpp>
 #include <lqp/linear_system.hpp>
 
 namespace lqp::detail {
@@ -16,61 +17,49 @@ class SparseDirectSolver {
   using Outcome = typename Refinement<Scalar>::Outcome;
 
  public:
-  struct Cost {
-    double factor_seconds, solve_seconds, bytes;
-    bool symmetric;
-  };
-
-  /// Analyses the matrix, and factorises nothing.
-  Cost cost(const Shifted& a) {
-    if (!analyse(a)) return {infinity, infinity, 0, false};
-    const auto [seconds, supernodal] = fastest_factors<Scalar>(*plan_, symmetric_);
-    const auto n = double(a.size());
-    return {seconds, 2e-9 * plan_->entries + (supernodal ? 2e-7 : 1e-8) * n,
-            (symmetric_   ? 1
-             : supernodal ? 2
-                          : 6) *
-                (4.0 + sizeof(Scalar)) * plan_->entries,
-            symmetric_};
+  /// Analyses the matrix, and factorises nothing. `stake` is the seconds that hang on the answer.
+  FactorCost cost(const Shifted& a, double stake = 0) {
+    read(a);
+    if (!symmetric_ && !lu_.is_analysed()) fill(a);
+    if (!analyse(a, stake)) return {};
+    return symmetric_ ? ldlt_.cost() : lu_.cost();
   }
+  bool is_symmetric() const { return symmetric_; }
+  /// False if the last factorisation was refused for want of memory.
+  bool fits() const { return fits_; }
 
   bool factor(const Shifted& a) {
-    if (!analyse(a)) return false;
-    refinement_.prepare(a);
+    read(a);
     return refactor(a) || fall_back(a);
   }
 
   bool solve(const Shifted& a, const Vector& rhs, Vector& out, Scalar accuracy) {
-    const auto attempt = [&] {
-      return refinement_.solve(a, rhs, out, accuracy, [this](Vector& v) {
-        if (symmetric_) v.array() *= signs_.array();
-        factors_[symmetric_]->solve_in_place(v);
-      });
-    };
-    const Outcome outcome = attempt();
-    if (outcome == Outcome::accurate || !symmetric_) return outcome != Outcome::not_finite;
-    return fall_back(a) && attempt() != Outcome::not_finite;
+    Outcome outcome = attempt(a, rhs, out, accuracy, false);
+    while (outcome != Outcome::accurate && has_safer_factors(a)) {
+      if (!refactor(a)) return false;
+      outcome = attempt(a, rhs, out, accuracy, false);
+    }
+    return outcome != Outcome::not_finite && !a.context().halted();
+  }
+
+  bool solve_transposed(const Shifted& a, const Vector& rhs, Vector& out, Scalar accuracy) {
+    return attempt(a, rhs, out, accuracy, true) == Outcome::accurate;
   }
 
  private:
-  bool analyse(const Shifted& a) {
+  void read(const Shifted& a) {
     const Assembly<Scalar>& entries = a.assembly();
-    if (std::exchange(patterns_, entries.patterns) != entries.patterns || !plan_) {
-      factors_ = {};
-      plan_ = plan_elimination(graph_of(entries), a.context().ledger);
+    if (std::exchange(patterns_, entries.patterns) != entries.patterns) {
+      ldlt_ = {};
+      lu_ = {};
     }
     if (std::exchange(version_, a.version()) != a.version()) find_signs(a, entries);
-    return plan_.has_value();
   }
 
-  static Graph graph_of(const Assembly<Scalar>& entries) {
-    const SparseView<Scalar> m = view_columns(entries.matrix);
-    const std::vector<char> zeros(m.entries());
-    Graph graph =
-        Eigen::Map<const Graph>(m.size, m.size, m.entries(), m.starts, m.indices, zeros.data());
-    if (std::find(entries.mirror.begin(), entries.mirror.end(), -1) != entries.mirror.end())
-      graph = graph + Graph(graph.transpose());
-    return graph;
+  bool analyse(const Shifted& a, double stake) {
+    const Ledger& ledger = a.context().ledger;
+    return symmetric_ ? ldlt_.analyse(a.assembly(), stake, ledger)
+                      : lu_.analyse(a.assembly(), stake, ledger);
   }
 
   void find_signs(const Shifted& a, const Assembly<Scalar>& entries) {
@@ -88,36 +77,55 @@ class SparseDirectSolver {
     symmetric_ = signs_.size() > 0;
   }
 
-  bool fall_back(const Shifted& a) {
-    return !a.context().halted() && std::exchange(symmetric_, false) && refactor(a);
-  }
-
-  bool refactor(const Shifted& a) {
-    Ledger& ledger = a.context().ledger;
-    if (!ledger.has_memory_for(cost(a).bytes)) return false;
-    Assembly<Scalar>& entries = a.assembly();
+  void fill(const Shifted& a) {
+    refinement_.prepare(a);
     const Vector& scale = refinement_.scale;
     if (symmetric_) {
-      entries.fill(row_scale_ = scale.cwiseProduct(signs_), scale, [&](Index i, Scalar value) {
+      a.assembly().fill(row_scale_ = scale.cwiseProduct(signs_), scale, [&](Index i, Scalar value) {
         return signs_[i] * refinement_.floored_pivot(a, i, value);
       });
     } else {
-      entries.fill(scale, scale,
-                   [&](Index i, Scalar value) { return refinement_.pivot(a, i, value); });
+      a.assembly().fill(scale, scale,
+                        [&](Index i, Scalar value) { return refinement_.pivot(a, i, value); });
     }
-    auto& factors = factors_[symmetric_];
-    if (!factors) factors = make_factors(entries, *plan_, symmetric_);
-    a.count_factorization();
-    return factors->factor(entries.matrix, ledger);
+  }
+
+  bool refactor(const Shifted& a) {
+    fill(a);
+    if (!analyse(a, 0)) return false;
+    Ledger& ledger = a.context().ledger;
+    const double refused = std::exchange(ledger.refused_bytes, 0);
+    const bool factored =
+        symmetric_ ? ldlt_.factor(a.assembly(), ledger) : lu_.factor(a.assembly(), ledger);
+    fits_ = ledger.refused_bytes == 0;
+    ledger.refused_bytes = std::max(ledger.refused_bytes, refused);
+    if (fits_) a.count_factorization();
+    return factored;
+  }
+
+  bool has_safer_factors(const Shifted& a) {
+    return fits_ && !a.context().halted() &&
+           (std::exchange(symmetric_, false) || lu_.take_all_entries());
+  }
+
+  bool fall_back(const Shifted& a) { return has_safer_factors(a) && refactor(a); }
+
+  Outcome attempt(const Shifted& a, const Vector& rhs, Vector& out, Scalar accuracy,
+                  bool transposed) {
+    return refinement_.solve(a, rhs, out, accuracy, transposed, [&](Vector& v) {
+      if (!symmetric_) return lu_.solve_in_place(v, transposed);
+      if (!transposed) v.array() *= signs_.array();
+      ldlt_.solve_in_place(v);
+      if (transposed) v.array() *= signs_.array();
+    });
   }
 
   std::uint64_t version_ = 0;
   int patterns_ = 0;
-  std::optional<Elimination> plan_;
-  bool symmetric_ = false;
+  bool symmetric_ = false, fits_ = true;
   Vector signs_, row_scale_;
-  /// LU, then LDLᵀ.
-  std::array<std::unique_ptr<SparseFactors<Scalar>>, 2> factors_;
+  SymmetricFactors<Scalar> ldlt_;
+  GeneralFactors<Scalar> lu_;
   Refinement<Scalar> refinement_;
 };
 

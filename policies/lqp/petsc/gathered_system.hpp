@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lqp/linear/automatic.hpp>
-#include <lqp/operators/affine.hpp>
+#include <lqp/matrix_system.hpp>
 #include <lqp/petsc/limits.hpp>
 
 namespace lqp::petsc::detail {
@@ -24,12 +24,8 @@ class GatheredSystem {
     MPI_Comm_size(team.comm(), &ranks);
     counts_.resize(ranks);
     starts_.resize(ranks);
-    whole_->space.assign(team.total_size(), [](Index /*i*/) {
-      return Interval<double>{0, infinity};
-    });
-    whole_->ledger.open(
-        Options{.tolerance = 0, .interrupt = limits.exist() ? &whole_->halt : nullptr});
-    whole_->ledger.workers = &whole_->workers;
+    ledger_.open(Options{.tolerance = 0, .interrupt = limits.exist() ? &halt_ : nullptr});
+    ledger_.workers = &workers_;
   }
 
   /// Takes S·M·S.
@@ -49,51 +45,37 @@ class GatheredSystem {
     gather(values, all_values);
     all_lengths.insert(all_lengths.begin(), 0);
     std::partial_sum(all_lengths.begin(), all_lengths.end(), all_lengths.begin());
-    const Index n = whole_->space.size();
-    whole_->matrix.emplace(Rows(Eigen::Map<const Rows>(n, n, all_lengths[n], all_lengths.data(),
-                                                       all_columns.data(), all_values.data())),
-                           Vector::Zero(n));
-    whole_->function = FunctionRef<double>::to(*whole_->matrix);
-    whole_->system.start({whole_->space, whole_->function, whole_->ledger});
-    whole_->system.linearize({});
+    const Index n = team_.total_size();
+    system_.assign(Rows(Eigen::Map<const Rows>(n, n, all_lengths[n], all_lengths.data(),
+                                               all_columns.data(), all_values.data())),
+                   ledger_);
   }
 
   bool factor(const Vector& shift) {
-    gather(shift, whole_->given);
-    whole_->given.array() *= scale_.array().square();
-    return within_limits([whole = whole_] { return whole->system.factor(whole->given); });
+    gather(shift, given_);
+    given_.array() *= scale_.array().square();
+    return within_limits([&] { return system_.factor(given_); });
   }
 
-  bool solve(const Vector& rhs, Vector& out, double accuracy) {
-    gather(rhs, whole_->given);
-    whole_->given.array() *= scale_.array();
-    const auto work = [whole = whole_, accuracy] {
-      return whole->system.solve(whole->given, whole->found, accuracy);
+  bool solve(const Vector& rhs, Vector& out, double accuracy, bool transposed) {
+    gather(rhs, given_);
+    given_.array() *= scale_.array();
+    const auto work = [&] {
+      return transposed ? system_.solve_transposed(given_, found_, accuracy)
+                        : system_.solve(given_, found_, accuracy);
     };
     if (!within_limits(work)) return false;
-    out = whole_->found.cwiseProduct(scale_).segment(team_.offset(), size_);
+    out = found_.cwiseProduct(scale_).segment(team_.offset(), size_);
     return true;
   }
 
  private:
-  /// All that a factorisation touches, since an abandoned one outlives the solve.
-  struct Whole {
-    std::atomic<bool> halt = false;
-    Space<double> space;
-    Workers workers;
-    Ledger ledger;
-    std::optional<SparseAffine<>> matrix;
-    FunctionRef<double> function;
-    LinearSystem<ErasedContext<double>> system{linear::Automatic{}};
-    Vector given, found;
-  };
-
   /// Below this size even a full factorisation takes a fraction of a second.
   static constexpr Index always_quick = 2000;
 
   template <class Work>
   bool within_limits(Work work) {
-    return team_.total_size() > always_quick ? limits_.run_alone(whole_->halt, work) : work();
+    return team_.total_size() > always_quick ? limits_.run_alone(halt_, work) : work();
   }
 
   template <class Values>
@@ -111,8 +93,11 @@ class GatheredSystem {
   Limits& limits_;
   Index size_;
   std::vector<int> counts_, starts_;
-  std::shared_ptr<Whole> whole_ = std::make_shared<Whole>();
-  Vector scale_;
+  std::atomic<bool> halt_ = false;
+  Workers workers_;
+  Ledger ledger_;
+  MatrixSystem<double, true> system_{linear::Automatic{}};
+  Vector scale_, given_, found_;
 };
 
 }  // namespace lqp::petsc::detail

@@ -43,7 +43,9 @@ class KspSystem final : public NativeSystem<double> {
     if (!update_) return true;
     update_(at.x, slopes_);
     const StoredMatrix::Change change = matrix_->refresh();
-    if (change != StoredMatrix::Change::none) read_ = factored_ = false;
+    if (change == StoredMatrix::Change::none) return true;
+    read_ = factored_ = false;
+    transposed_.reset();
     if (change == StoredMatrix::Change::pattern) shifted_.reset();
     return true;
   }
@@ -75,7 +77,7 @@ class KspSystem final : public NativeSystem<double> {
     if (!team_.any(!factored_ || work_ != shift_)) return true;
     if (limits_.agree_now()) return false;
     shift_ = work_;
-    if (!std::exchange(chosen_, true)) choose(kind);
+    if (!std::exchange(chosen_, true)) choose(kind_ = kind);
     if (multigrid_) {
       if (!std::exchange(read_, true)) multigrid_->read(*matrix_);
       multigrid_->update(shift_);
@@ -108,12 +110,23 @@ class KspSystem final : public NativeSystem<double> {
       if (!assemble()) return false;
     }
     if (!factored_) return false;
-    if (gathered_) return gathered_->solve(rhs, out, accuracy);
+    if (gathered_) return gathered_->solve(rhs, out, accuracy, false);
     work_ = scale_.cwiseProduct(rhs);
     const bool solved = krylov_.solve(work_, out, accuracy);
     if (listener_) report(!solved || krylov_.diverged(work_, out));
     out.array() *= scale_.array();
     return solved;
+  }
+
+  /// Not every preconditioner has a transpose, so the transposed matrix gets a KSP of its own.
+  bool solve_transposed(const Vector& rhs, Vector& out, double accuracy) override {
+    if (gathered_) return factored_ && gathered_->solve(rhs, out, accuracy, true);
+    if (!transposed_) {
+      check(MatTranspose(*matrix_, MAT_INITIAL_MATRIX, transpose_.reset()));
+      transposed_ = std::make_unique<KspSystem>(transpose_, in_, team_, limits_, nullptr);
+      transposed_->facts();
+    }
+    return transposed_->factor(shift_, nullptr, kind_) && transposed_->solve(rhs, out, accuracy);
   }
 
  private:
@@ -183,7 +196,9 @@ class KspSystem final : public NativeSystem<double> {
   std::optional<MultigridOperator> multigrid_;
   std::optional<GatheredSystem> gathered_;
   OwnedVec in_, out_;
-  OwnedMat shifted_;
+  OwnedMat shifted_, transpose_;
+  std::unique_ptr<KspSystem> transposed_;
+  OnRanks kind_ = OnRanks::any;
   Vector slopes_, shift_, scale_, work_;
   bool chosen_ = false, read_ = false, factored_ = false;
   Index factorizations_ = 0;

@@ -39,14 +39,14 @@ class Limits {
     return reached_ = most[0] > 0;
   }
 
-  /// For long work that every process does alone, and that should watch `halt`. Not all work can,
-  /// so it may be abandoned, and must own what it touches. False once a limit is reached.
+  /// For long work that every process does alone, and that watches `halt`. False once a limit is
+  /// reached.
   template <class Work>
   bool run_alone(std::atomic<bool>& halt, Work work) {
     if (!exist_) return work();
     if (reached_) return false;
     auto outcome = relaying_halts(
-        team_.comm(), [this] { return halts(); }, halt, 0.25, work);
+        team_.comm(), [this] { return halts(); }, halt, work);
     reached_ = halt;
     return !reached_ && outcome.get();
   }

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <lqp/linear/detail/aggregation.hpp>
 #include <lqp/operators/native_system.hpp>
 #include <lqp/petsc/team.hpp>
+#include <lqp/preconditioner/detail/aggregation.hpp>
 #include <lqp/support/random.hpp>
 
 namespace lqp::petsc::detail {

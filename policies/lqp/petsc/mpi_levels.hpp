@@ -1,9 +1,9 @@
 #pragma once
 
-#include <lqp/linear/detail/multigrid.hpp>
 #include <lqp/petsc/border.hpp>
 #include <lqp/petsc/defaults.hpp>
 #include <lqp/petsc/team.hpp>
+#include <lqp/preconditioner/detail/multigrid.hpp>
 
 namespace lqp::petsc::detail {
 

@@ -108,6 +108,12 @@ class ScaledFunction {
       out.array() /= g.columns.array();
       return true;
     }
+    bool solve_transposed(const Vector& rhs, Vector& out, Scalar accuracy) override {
+      if (!inner().solve_transposed(work = rhs.cwiseQuotient(g.columns), out, accuracy))
+        return false;
+      out.array() /= g.rows.array();
+      return true;
+    }
 
     NativeSystem<Scalar>& inner() const { return *g.given_.native; }
     auto roots() const { return g.rows.cwiseProduct(g.columns).cwiseSqrt(); }

@@ -3,6 +3,7 @@
 
 #include <Eigen/Cholesky>
 #include <lqp/driver/ledger.hpp>
+#include <lqp/linear/sparse/front.hpp>
 #include <lqp/support/compiled.hpp>
 #include <lqp/support/dense_lu.hpp>
 
@@ -25,11 +26,21 @@ struct EigenKernels {
   static void add_product(Scalar weight, Given a, Given b, Block c) {
     c.noalias() += weight * a * b.transpose();
   }
-  /// Row k was swapped with row swaps[k]. False if it was cut short, or not begun.
+  /// Row k was swapped with row swaps[k]. Eigen's LU could not be halted, so this is that of one
+  /// sparse front.
   static bool lu(Block a, Index* swaps, Ledger& ledger) {
-    constexpr double fastest_rate = 30e9;
-    if (!ledger.has_time_for(2 * std::pow(double(a.rows()), 3) / 3 / fastest_rate)) return false;
-    eigen_lu<Scalar>(a, swaps);
+    const auto n = int(a.rows());
+    std::vector<int> rows(n), columns(n);
+    for (int i = 0; i < n; ++i) rows[i] = columns[i] = i;
+    const Front<Scalar> front{a.data(),       n, n, rows.data(), columns.data(), ledger,
+                              ledger.workers, 1, 1};
+    if (front.factor() < n) return false;
+    // No column has moved, so these start as the row in each place, and the place of each row.
+    std::vector<int> holder = columns, place = columns;
+    for (int k = 0; k < n; ++k) {
+      swaps[k] = place[rows[k]];
+      place[holder[swaps[k]] = holder[k]] = int(swaps[k]);
+    }
     return true;
   }
 };

@@ -34,10 +34,11 @@ class Refinement {
 
   enum class Outcome { accurate, rough, not_finite };
 
-  /// `factors(v)` overwrites v with about (S·A·S)⁻¹v.
+  /// `factors(v)` overwrites v with about (S·A·S)⁻¹v, or its transpose.
   template <class Factors>
   Outcome solve(const ShiftedMatrix<Scalar>& a, const Vector& rhs, Vector& out, Scalar accuracy,
-                Factors factors) {
+                bool transposed, Factors factors) {
+    transposed_ = transposed;
     out = rhs_ = scale.cwiseProduct(rhs);
     const Scalar size = rhs_.norm();
     factors(out);
@@ -45,12 +46,13 @@ class Refinement {
     Scalar error = accuracy < 1 ? error_of(a, out) : 0 * out.sum();
     if (error > size * accuracy && std::isfinite(error)) {
       refined_ = out;
-      gmres_.improve(a.context().space, residual_, refined_, size * accuracy, 10,
-                     [&](const Vector& v, Vector& z, Vector& w) {
-                       factors(z = v);
-                       multiply(a, z, w);
-                       return !a.context().halted();
-                     });
+      gmres_.improve(
+          residual_, refined_, 10, [](const Vector& u, const Vector& v) { return u.dot(v); },
+          [&](const Vector& v, Vector& z, Vector& w) {
+            factors(z = v);
+            multiply(a, z, w);
+          },
+          [&](Scalar left) { return left > size * accuracy && !a.context().halted(); });
       const Scalar refined_error = error_of(a, refined_);
       if (refined_error < error) out.swap(refined_);
       error = std::min(error, refined_error);
@@ -64,7 +66,7 @@ class Refinement {
  private:
   void multiply(const ShiftedMatrix<Scalar>& a, const Vector& v, Vector& out) {
     unscaled_ = scale.cwiseProduct(v);
-    a.multiply(unscaled_, out);
+    transposed_ ? a.multiply_transposed(unscaled_, out) : a.multiply(unscaled_, out);
     out.array() *= scale.array();
   }
 
@@ -76,6 +78,7 @@ class Refinement {
 
   Gmres<Scalar> gmres_;
   Vector rhs_, residual_, refined_, unscaled_;
+  bool transposed_ = false;
 };
 
 }  // namespace lqp::detail

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <lqp/linear_system.hpp>
-#include <lqp/operators/affine.hpp>
+#include <lqp/matrix_system.hpp>
 
 namespace lqp::detail {
 
@@ -11,10 +10,9 @@ template <class ContextType>
 class AssembledSystem {
   using Scalar = typename ContextType::Scalar;
   static constexpr bool is_sparse = kinds_of<typename ContextType::Function>.sparse;
-  using Inner = ErasedContext<Scalar, true, is_sparse>;
 
  public:
-  LinearSystem<Inner> system;
+  MatrixSystem<Scalar, is_sparse> system;
 
   explicit AssembledSystem(const auto& linear) : system(linear) {}
 
@@ -31,24 +29,18 @@ class AssembledSystem {
     if constexpr (is_sparse) {
       Eigen::SparseMatrix<Scalar> m(size, size);
       m.setFromTriplets(entries_.begin(), entries_.end());
-      matrix_.emplace(std::move(m), VectorOf<Scalar>::Zero(size));
+      system.assign(std::move(m), context.ledger);
     } else {
       if (!context.ledger.has_memory_for(3.0 * sizeof(Scalar) * double(size) * double(size)))
         return false;
       MatrixOf<Scalar> m = MatrixOf<Scalar>::Zero(size, size);
       for (const auto& entry : entries_) m(entry.row(), entry.col()) += entry.value();
-      matrix_.emplace(std::move(m), VectorOf<Scalar>::Zero(size));
+      system.assign(std::move(m), context.ledger);
     }
-    function_ = Inner::Function::to(*matrix_);
-    space_.assign(size, [](Index /*i*/) { return Interval<Scalar>{0, unbounded<Scalar>}; });
-    system.start({space_, function_, context.ledger});
-    return system.linearize({});
+    return true;
   }
 
  private:
-  std::optional<std::conditional_t<is_sparse, SparseAffine<Scalar>, DenseAffine<Scalar>>> matrix_;
-  typename Inner::Function function_;
-  Space<Scalar> space_;
   std::vector<Eigen::Triplet<Scalar>> entries_;
 };
 

@@ -30,9 +30,7 @@ class BlockLu {
         work_[j].template topRows<D>() += block;
       });
       if (!eliminate(i, x)) return false;
-      if (i % 64 == 63 && (ledger.halt() != Halt::none ||
-                           !ledger.has_memory_for(3.0 * sizeof(Block) * double(upper_.size()))))
-        return false;
+      if (i % 64 == 63 && (ledger.halt() != Halt::none || !make_room(ledger))) return false;
     }
     for (int i = size - 1; i >= 0; --i) {
       for (std::size_t p = starts_[i]; p < starts_[i + 1]; ++p)
@@ -44,6 +42,13 @@ class BlockLu {
  private:
   /// Columns of four fill the vector registers.
   using Padded = Eigen::Matrix<Scalar, D + D % 2, D, Eigen::DontAlign>;
+
+  bool make_room(Ledger& ledger) {
+    if (3 * upper_.size() < 2 * upper_.capacity()) return true;
+    if (!ledger.has_memory_for(2.0 * sizeof(Block) * double(upper_.size()))) return false;
+    upper_.reserve(2 * upper_.size());
+    return true;
+  }
 
   void mark(int j) { present_[j / 64] |= std::uint64_t{1} << (j % 64); }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lqp/linear/detail/elimination.hpp>
+#include <lqp/linear/sparse/elimination.hpp>
 #include <lqp/operators/contact_model.hpp>
 #include <lqp/stepper/detail/block_lu.hpp>
 #include <lqp/stepper/detail/contact_equation.hpp>
@@ -97,12 +97,12 @@ class ContactSubproblem {
     order_.resize(count);
     std::iota(order_.begin(), order_.end(), 0);
     if (count <= most_unordered) return true;
-    const std::vector<char> zeros(model_->columns.size());
-    const Eigen::Map<const Graph> rows(count, count, std::ssize(zeros), model_->starts.data(),
-                                       model_->columns.data(), zeros.data());
-    // Transposing sorts the indices.
-    const Graph columns = rows.transpose();
-    const auto plan = plan_elimination(Graph(columns + Graph(columns.transpose())), ledger);
+    const Graph graph = make_graph(count, [&](auto join) {
+      for (int i = 0; i < count; ++i) {
+        for (int p = model_->starts[i]; p < model_->starts[i + 1]; ++p) join(i, model_->columns[p]);
+      }
+    });
+    const auto plan = plan_elimination(graph, ledger);
     for (int i = 0; plan && i < count; ++i) order_[plan->places[i]] = i;
     return plan.has_value();
   }

@@ -1,7 +1,7 @@
 // Brings a matrix into an order in which sweeps stay in the cache, and two threads can share them.
 #pragma once
 
-#include <lqp/linear/detail/split_matrix.hpp>
+#include <lqp/preconditioner/detail/split_matrix.hpp>
 #include <lqp/shifted_matrix.hpp>
 #include <numeric>
 
@@ -100,6 +100,10 @@ struct OrderedMatrix {
         matrix.values[p] = value;
       }
     });
+    // A row by itself is pinned, whatever its diagonal.
+    for (Index i = 0; i < n; ++i) {
+      if (a.is_lone(i)) matrix.diagonal[places[i]] = 1;
+    }
     matrix.middles.resize(n);
     std::array<std::array<double, 2>, 2> tests{};
     const auto finish_half = [&](Index half) {

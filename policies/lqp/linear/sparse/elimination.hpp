@@ -1,10 +1,8 @@
 // What a sparse factorisation will cost, known before it is begun.
 #pragma once
 
-#include <Eigen/OrderingMethods>
-#include <lqp/driver/ledger.hpp>
+#include <lqp/linear/sparse/minimum_fill.hpp>
 #include <lqp/support/compiled.hpp>
-#include <numeric>
 #include <optional>
 
 namespace lqp::detail {
@@ -19,16 +17,13 @@ struct Elimination {
   double entries = 0, operations = 0;
 };
 
-/// A symmetric pattern with its diagonal.
-using Graph = Eigen::SparseMatrix<char>;
-
 /// The elimination tree, by steps; −1 at a root.
 inline std::vector<int> elimination_tree(const Graph& graph, const int* order, const int* places) {
-  const auto n = int(graph.cols());
+  const int n = graph.size();
   std::vector<int> parent(n, -1), shortcut(n, -1);
   for (int k = 0; k < n; ++k) {
-    for (Graph::InnerIterator entry(graph, order[k]); entry; ++entry) {
-      for (int node = places[entry.index()]; node >= 0 && node < k;) {
+    for (const int neighbour : graph[order[k]]) {
+      for (int node = places[neighbour]; node >= 0 && node < k;) {
         const int above = std::exchange(shortcut[node], k);
         if (above < 0) parent[node] = k;
         node = above;
@@ -41,7 +36,7 @@ inline std::vector<int> elimination_tree(const Graph& graph, const int* order, c
 /// Counts each column of the factor in time nearly linear in the matrix, after Gilbert, Ng and
 /// Peyton: a row adds one at each of its entries, and takes it back where their paths meet.
 inline void count_fill(const Graph& graph, const int* order, Elimination& into) {
-  const auto n = int(graph.cols());
+  const int n = graph.size();
   const std::vector<int> parent = elimination_tree(graph, order, into.places.data());
   // Children come before their parents, so the sizes of the subtrees give a postorder.
   std::vector<int> room(n, 1), postorder(n);
@@ -65,12 +60,14 @@ inline void count_fill(const Graph& graph, const int* order, Elimination& into) 
   into.parents.resize(n);
   into.counts.resize(n);
   for (const int k : postorder) {
-    for (Graph::InnerIterator entry(graph, order[k]); entry; ++entry) {
-      const int row = into.places[entry.index()];
-      if (row < k) continue;
+    const auto add = [&](int row) {
       ++counts[k];
       if (const int before = std::exchange(last_seen[row], k); before >= 0)
         --counts[meeting(before)];
+    };
+    add(k);
+    for (const int neighbour : graph[order[k]]) {
+      if (into.places[neighbour] > k) add(into.places[neighbour]);
     }
     into.parents[rank[k]] = parent[k] < 0 ? -1 : rank[parent[k]];
     into.entries += into.counts[rank[k]] = counts[k];
@@ -82,25 +79,29 @@ inline void count_fill(const Graph& graph, const int* order, Elimination& into) 
   for (int& place : into.places) place = rank[place];
 }
 
-/// By approximate minimum degree.
-template <class = void>
-Elimination eliminate(const Graph& graph) {
-  Graph used_up = graph;
-  Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> order;
-  Eigen::internal::minimum_degree_ordering(used_up, order);
-  Elimination plan{std::vector<int>(graph.cols())};
-  for (int k = 0; k < graph.cols(); ++k) plan.places[order.indices()[k]] = k;
-  count_fill(graph, order.indices().data(), plan);
+/// By minimum fill, with the vertices of `last` at the end. Nothing if the solve was halted.
+LQP_FUNCTION std::optional<Elimination> plan_elimination(const Graph& graph, const Ledger& ledger,
+                                                         std::span<const int> last = {});
+
+/// The same for the separators of a nested dissection. Only lqp::compiled finds them.
+LQP_FUNCTION std::optional<Elimination> plan_dissection(const Graph& graph, const Ledger& ledger);
+
+#if defined(LQP_DEFINITIONS)
+LQP_FUNCTION std::optional<Elimination> plan_elimination(const Graph& graph, const Ledger& ledger,
+                                                         std::span<const int> last) {
+  const std::vector<int> order = MinimumFill(graph, last).order(ledger);
+  if (std::ssize(order) < graph.size()) return {};
+  Elimination plan{std::vector<int>(order.size())};
+  for (int k = 0; k < graph.size(); ++k) plan.places[order[k]] = k;
+  count_fill(graph, order.data(), plan);
   return plan;
 }
+#endif
 
-/// Nothing if the solve was halted.
-#if defined(LQP_COMPILED)
-LQP_EXPORT std::optional<Elimination> plan_elimination(Graph graph, Ledger& ledger);
-#else
-template <class = void>
-std::optional<Elimination> plan_elimination(const Graph& graph, Ledger& /*ledger*/) {
-  return eliminate(graph);
+#if !defined(LQP_COMPILED)
+inline std::optional<Elimination> plan_dissection(const Graph& /*graph*/,
+                                                  const Ledger& /*ledger*/) {
+  return {};
 }
 #endif
 

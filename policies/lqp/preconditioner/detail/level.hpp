@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lqp/linear/detail/triangle.hpp>
+#include <lqp/preconditioner/detail/triangle.hpp>
 #include <lqp/support/workers.hpp>
 
 namespace lqp::detail {
@@ -78,12 +78,13 @@ struct Level {
   }
 
   /// out = (D + L)⁻¹b
-  void sweep_forward(Vector& out) const {
-    const auto rows = [this, &out](int first, int last) {
-      with_rows([=, x = out.data(), rhs = b.data(), inverses = inverse.data()](auto l, auto /*u*/) {
-        for (int i = first; i < last; ++i)
-          x[i] = inverses[i] == 0 ? 0 : l.less(rhs[i], i, x) * inverses[i];
-      });
+  void sweep_forward(const Vector& given, Vector& out) const {
+    const auto rows = [&](int first, int last) {
+      with_rows(
+          [=, x = out.data(), rhs = given.data(), inverses = inverse.data()](auto l, auto /*u*/) {
+            for (int i = first; i < last; ++i)
+              x[i] = inverses[i] == 0 ? 0 : l.less(rhs[i], i, x) * inverses[i];
+          });
     };
     both_parts(rows);
     rows(cuts_[1], size());

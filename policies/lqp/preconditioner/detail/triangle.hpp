@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lqp/linear/detail/split_matrix.hpp>
+#include <lqp/preconditioner/detail/split_matrix.hpp>
 
 namespace lqp::detail {
 

@@ -4,8 +4,9 @@
 // scratch.
 #pragma once
 
-#include <lqp/linear/detail/aggregation.hpp>
-#include <lqp/linear/detail/level.hpp>
+#include <lqp/driver/ledger.hpp>
+#include <lqp/preconditioner/detail/aggregation.hpp>
+#include <lqp/preconditioner/detail/level.hpp>
 #include <lqp/support/dense_lu.hpp>
 #include <numeric>
 #include <span>
@@ -43,13 +44,14 @@ class Multigrid {
  public:
   /// For a matrix with a positive diagonal, or this process's diagonal block of one.
   void analyse(SplitMatrix<Scalar> a, Levels wanted, Workers* workers,
-               SharedLevels<Scalar>* shared = nullptr) {
+               SharedLevels<Scalar>* shared = nullptr, const Ledger* ledger = nullptr) {
     shared_ = shared;
     levels_.clear();
     levels_.emplace_back(a, workers);
     diagonal_ = a.diagonal;
     work_ = a.work();
     for (double visits = 1; wanted == Levels::as_needed && (shared_ || needs_more(a));) {
+      if (ledger && ledger->halt() != Halt::none) return;
       std::vector<int>& group = levels_.back().group;
       SplitMatrix<Scalar> coarse = coarsen(a, group);
       const double ratio = coarse.work() / a.work();
@@ -90,35 +92,29 @@ class Multigrid {
     shared_ ? shared_->factor_last(last_matrix()) : factor_coarsest();
   }
 
-  /// Its b is the argument of `cycle`.
-  Grid& top() { return levels_[0]; }
+  const Grid& top() const { return levels_[0]; }
 
   /// One cycle, for a Krylov method of the caller's. It must allow a varying preconditioner.
   void precondition(ConstVectorRefOf<Scalar> b, VectorRefOf<Scalar> z) {
-    Grid& level = top();
-    level.b = b;
+    Grid& level = levels_[0];
     level.z.resize(b.size());
     level.az.resize(b.size());
-    smooth_and_correct(0, level.z, level.az);
+    smooth_and_correct(0, level.b = b, level.z, level.az);
     z = level.z;
   }
 
-  /// z ≈ A⁻¹b and az = Az, on level l. Returns zᵀ·az, zᵀb, zᵀ·ap and pᵀ·az.
-  Sums cycle(std::size_t l, Vector& z, Vector& az, const Vector& p, const Vector& ap) {
+  /// z ≈ A⁻¹b and az = Az, on level l. Returns the sums of `finish(first, last)` over its rows.
+  template <class Finish>
+  Sums cycle(std::size_t l, const Vector& b, Vector& z, Vector& az, Finish finish) {
     Grid& level = levels_[l];
-    smooth_and_correct(l, z, az);
+    smooth_and_correct(l, b, z, az);
     if (shared_) shared_->add_border(l, 1, z, az);
     Sums sums = level.halves([&](int first, int last) {
       level.with_rows(
           [=, x = z.data(), ax = az.data(), inverse = level.inverse.data()](auto m, auto /*u*/) {
             for (int i = first; i < last; ++i) ax[i] = inverse[i] == 0 ? 0 : -m.less(-ax[i], i, x);
           });
-      const auto product = [&](const Vector& u, const Vector& v) {
-        return dot(u.data() + first, v.data() + first, last - first);
-      };
-      const bool alone = &p == &z;
-      return Sums{product(z, az), product(z, level.b), alone ? 0 : product(z, ap),
-                  alone ? 0 : product(p, az)};
+      return finish(first, last);
     });
     if (shared_) shared_->sum(sums);
     return sums;
@@ -232,12 +228,12 @@ class Multigrid {
   }
 
   /// Each sweep yields half of the product that follows it.
-  void smooth_and_correct(std::size_t l, Vector& z, Vector& half_product) {
+  void smooth_and_correct(std::size_t l, const Vector& b, Vector& z, Vector& half_product) {
     Grid& level = levels_[l];
-    level.sweep_forward(z);
+    level.sweep_forward(b, z);
     if (l + 1 < levels_.size()) correct_from_coarse(l, z);
-    if (shared_) shared_->add_border(l, -1, z, border_ = level.b);
-    level.sweep_backward(shared_ ? border_ : level.b, z, half_product);
+    if (shared_) shared_->add_border(l, -1, z, border_ = b);
+    level.sweep_backward(shared_ ? border_ : b, z, half_product);
   }
 
   void correct_from_coarse(std::size_t l, Vector& z) {
@@ -267,7 +263,17 @@ class Multigrid {
       level.p = level.b;
       return lu_.solve_in_place(level.p.data());
     }
-    const Sums one = cycle(l, level.p, level.ap, level.p, level.ap);
+    const auto products = [&](Vector& z, Vector& az) {
+      return cycle(l, level.b, z, az, [&](int from, int to) {
+        const auto product = [&](const Vector& u, const Vector& v) {
+          return dot(u.data() + from, v.data() + from, to - from);
+        };
+        const bool alone = &z == &level.p;
+        return Sums{product(z, az), product(z, level.b), alone ? 0 : product(z, level.ap),
+                    alone ? 0 : product(level.p, az)};
+      });
+    };
+    const Sums one = products(level.p, level.ap);
     const Scalar p_ap = one[0];
     if (!(p_ap > 0)) return;
     const Scalar first = one[1] / p_ap;
@@ -278,7 +284,7 @@ class Multigrid {
     const auto part = [](Vector& v, int from, int to) { return v.segment(from, to - from); };
     level.halves(
         [&](int from, int to) { part(level.b, from, to) -= first * part(level.ap, from, to); });
-    const auto [z_az, z_b, z_ap, p_az] = cycle(l, level.z, level.az, level.p, level.ap);
+    const auto [z_az, z_b, z_ap, p_az] = products(level.z, level.az);
     const Scalar overlap = p_az / p_ap, curvature = z_az - overlap * z_ap;
     const Scalar second = curvature > 0 ? z_b / curvature : 0, kept = first - second * overlap;
     level.halves([&](int from, int to) {

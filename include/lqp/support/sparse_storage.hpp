@@ -1,0 +1,39 @@
+#pragma once
+
+#include <lqp/support/matrix_view.hpp>
+#include <numeric>
+#include <vector>
+
+namespace lqp::detail {
+
+/// Owns what a `SparseView` looks at.
+template <class Scalar>
+class SparseStorage {
+ public:
+  /// `for_each(add)` gives the entries, twice. Those of a line keep their order.
+  template <class ForEach>
+  void assign(Index size, bool by_rows, ForEach for_each) {
+    by_rows_ = by_rows;
+    starts_.assign(size + 2, 0);
+    for_each([&](Index i, Index j, Scalar /*value*/) { ++starts_[(by_rows ? i : j) + 2]; });
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    indices_.resize(starts_.back());
+    values_.resize(starts_.back());
+    for_each([&](Index i, Index j, Scalar value) {
+      const int p = starts_[(by_rows ? i : j) + 1]++;
+      indices_[p] = int(by_rows ? j : i);
+      values_[p] = value;
+    });
+  }
+
+  SparseView<Scalar> view() const {
+    return {values_.data(), starts_.data(), indices_.data(), std::ssize(starts_) - 2, by_rows_};
+  }
+
+ private:
+  std::vector<int> starts_, indices_;
+  std::vector<Scalar> values_;
+  bool by_rows_ = false;
+};
+
+}  // namespace lqp::detail

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <lqp/krylov_system.hpp>
+#include <lqp/preconditioner/detail/multigrid.hpp>
+#include <lqp/preconditioner/detail/sweep_order.hpp>
+
+namespace lqp::detail {
+
+/// A matrix with Gauss-Seidel sweeps or a multigrid cycle, in the order of the sweeps. These yield
+/// most of the product that follows them, and threads keep to their own halves of each vector.
+template <class Scalar>
+class SweepingSystem final : public KrylovSystem<Scalar> {
+  using Vector = VectorOf<Scalar>;
+  using Sums = typename Level<Scalar>::Sums;
+  using Kind = typename KrylovSystem<Scalar>::Kind;
+
+ public:
+  /// False unless the diagonal is positive, which sweeps need; and if the solve was halted.
+  bool prepare(const ShiftedMatrix<Scalar>& a, Levels levels) {
+    if (version_ != a.coupling_version() && !analyse(a, levels)) return false;
+    if (!usable_) return false;
+    const Vector *units = a.context().structure().units, &slopes = a.jacobian().slopes;
+    shift_.resize(a.size());
+    for (Index k = 0; k < a.size(); ++k) {
+      const int i = order_[k];
+      shift_[k] = slopes.size() > 0 ? a.shift()[i] + slopes[i] : a.shift()[i];
+      if (units) shift_[k] *= (*units)[i] * (*units)[i];
+      if (!(shift_[k] + multigrid_.diagonal()[k] > 0)) return false;
+    }
+    multigrid_.update(shift_, a.context().ledger.workers);
+    return true;
+  }
+
+  /// Roughly, on the scale of `FactorCost`.
+  double seconds_per_step() const { return 1.5e-9 * multigrid_.work(); }
+
+  void apply(const Vector& r, Vector& z, Vector& az) override {
+    z.resize(r.size());
+    az.resize(r.size());
+    multigrid_.cycle(0, r, z, az, [](int /*from*/, int /*to*/) { return Sums{}; });
+  }
+
+  Scalar dot(const Vector& u, const Vector& v) const override {
+    return top().halves([&](int from, int to) {
+      return Sums{detail::dot(u.data() + from, v.data() + from, to - from)};
+    })[0];
+  }
+
+  Scalar weighted_dot(const Vector& u, const Vector& v) const override {
+    return top().halves([&](int from, int to) {
+      const auto part = [&](const Vector& whole) { return whole.segment(from, to - from); };
+      return Sums{part(u).cwiseProduct(part(top().inverse)).dot(part(v))};
+    })[0];
+  }
+
+  void add(Vector& y, Scalar weight, const Vector& v) const override {
+    top().halves(
+        [&](int from, int to) { subtract(y.data() + from, v.data() + from, -weight, to - from); });
+  }
+
+ private:
+  const Level<Scalar>& top() const { return multigrid_.top(); }
+
+  bool analyse(const ShiftedMatrix<Scalar>& a, Levels levels) {
+    const Ledger& ledger = a.context().ledger;
+    version_ = {};
+    OrderedMatrix<Scalar> ordered(a);
+    usable_ = (ordered.matrix.diagonal.array() > 0).all();
+    this->kind = ordered.symmetric ? Kind::symmetric : Kind::positive_diagonal;
+    this->least_steps_ = 2;
+    order_ = std::move(ordered.order);
+    const auto goes_on = [&] { return ledger.halt() == Halt::none; };
+    if (usable_ && goes_on())
+      multigrid_.analyse(std::move(ordered.matrix), levels, ledger.workers, nullptr, &ledger);
+    if (goes_on()) version_ = a.coupling_version();
+    return version_ == a.coupling_version();
+  }
+
+  void enter(const Vector& rhs, Vector& r) const override {
+    const Vector* units = this->a_->context().structure().units;
+    r.resize(rhs.size());
+    top().halves([&](int from, int to) {
+      for (int k = from; k < to; ++k)
+        r[k] = units ? rhs[order_[k]] * (*units)[order_[k]] : rhs[order_[k]];
+    });
+  }
+
+  void leave(const Vector& x, Vector& out) const override {
+    const Vector* units = this->a_->context().structure().units;
+    top().halves([&](int from, int to) {
+      for (int k = from; k < to; ++k) out[order_[k]] = units ? x[k] * (*units)[order_[k]] : x[k];
+    });
+  }
+
+  std::pair<std::uint64_t, int> version_{};
+  bool usable_ = false;
+  std::vector<int> order_;
+  Multigrid<Scalar> multigrid_;
+  Vector shift_;
+};
+
+/// The base of a preconditioner that is such a system.
+template <class Policy, Levels Wanted>
+struct Sweeping {
+  using Axis = axis::Preconditioner;
+  template <class Scalar>
+  using State = SweepingSystem<Scalar>;
+
+  template <class Scalar>
+  KrylovSystem<Scalar>* system(const ShiftedMatrix<Scalar>& a, State<Scalar>& state) const {
+    if (state.prepare(a, Wanted)) return &state;
+    if (a.context().halted()) return nullptr;
+    refuse("the linear solver ", Policy::name, " needs a Jacobian with a positive diagonal");
+  }
+};
+
+}  // namespace lqp::detail

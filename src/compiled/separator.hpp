@@ -1,0 +1,22 @@
+#pragma once
+
+#include <lqp/driver/ledger.hpp>
+#include <lqp/linear/sparse/graph.hpp>
+
+namespace lqp::detail {
+
+/// A graph whose vertices and edges stand for several each.
+struct WeightedGraph : Graph {
+  std::vector<int> weights, edge_weights;
+};
+
+/// Joins the vertices of each group; those of group −1 are dropped.
+WeightedGraph contract(const WeightedGraph& graph, const std::vector<int>& group, int groups);
+
+inline constexpr char in_separator = 2;
+
+/// For each vertex 0, 1 or `in_separator`, with no edge from a 0 to a 1; nothing if the solve was
+/// halted.
+std::vector<char> find_separator(const WeightedGraph& graph, const Ledger& ledger);
+
+}  // namespace lqp::detail
