@@ -137,6 +137,8 @@ class ShiftedMatrix {
     const auto has_neighbour = [&](Index i) { return (*dense)(i, (i + 1) % size()) != 0; };
     Index full = 0;
     while (dense && full < size() && has_neighbour(full)) ++full;
+    if (jacobian_->sparse && size() >= smallest_with_lone_rows)
+      full = std::ranges::count(jacobian_->sparse->coupled_rows(), 1);
     if (jacobian_->has_entries() && size() >= smallest_with_lone_rows && full < size()) {
       std::vector<char> in_row(size()), in_column(size());
       Vector diagonal = Vector::Zero(size());

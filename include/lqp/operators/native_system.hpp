@@ -28,34 +28,44 @@ struct MatrixFacts {
 /// Collects the facts from entries in any order, of all rows or of one process's.
 class FactFinder {
  public:
-  explicit FactFinder(Index rows, Index first_row = 0)
-      : first_(first_row), diagonal_(rows), sums_(rows), coupled_(rows) {}
+  explicit FactFinder(Index rows, Index first_row = 0) : first_(first_row), rows_(rows) {}
 
-  void add(Index i, Index j, double value) {
-    sums_[i - first_] += value;
-    if (i == j) diagonal_[i - first_] += value;
-    coupled_[i - first_] |= char(i != j && value != 0);
-    half_width_ = std::max(half_width_, value != 0 ? std::abs(i - j) : 0);
+  void add(Index i, Index j, double value) { rows_[i - first_].add(i, j, value); }
+  template <class Scalar>
+  void add(const SparseView<Scalar>& m) {
+    m.add_up_rows(rows_.data(),
+                  [](Row& row, Index i, Index j, Scalar value) { row.add(i, j, double(value)); });
   }
 
   MatrixFacts facts(Team* team = nullptr) const {
-    std::array<double, 4> totals{0, 0, 0, double(half_width_)};
+    std::array<double, 4> totals{};
     auto& [coupled, not_positive, share, half_width] = totals;
-    for (std::size_t i = 0; i < sums_.size(); ++i) {
+    for (const auto& [diagonal, sum, reach] : rows_) {
+      half_width = std::max(half_width, double(reach));
       // A row that only fixes its unknown says nothing about the others.
-      not_positive += !(diagonal_[i] > 0) && (team || coupled_[i]);
-      if (sums_[i] == diagonal_[i]) continue;
+      not_positive += !(diagonal > 0) && (team || reach > 0);
+      if (sum == diagonal) continue;
       ++coupled;
-      share += std::abs(sums_[i]) < diagonal_[i] ? std::abs(sums_[i]) / diagonal_[i] : 1;
+      share += std::abs(sum) < diagonal ? std::abs(sum) / diagonal : 1;
     }
     if (team) team->combine(totals, 3);
     return {not_positive == 0, Index(half_width), coupled > 0 ? share / coupled : 1};
   }
 
  private:
-  Index first_, half_width_ = 0;
-  std::vector<double> diagonal_, sums_;
-  std::vector<char> coupled_;
+  struct Row {
+    double diagonal = 0, sum = 0;
+    Index reach = 0;
+
+    void add(Index i, Index j, double value) {
+      sum += value;
+      if (i == j) diagonal += value;
+      reach = std::max(reach, value != 0 ? std::abs(i - j) : 0);
+    }
+  };
+
+  Index first_;
+  std::vector<Row> rows_;
 };
 
 /// A Jacobian J whose rows several processes share, with solvers of its own for J + diag(shift).

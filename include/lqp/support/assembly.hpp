@@ -1,7 +1,7 @@
 #pragma once
 
 #include <Eigen/SparseCore>
-#include <lqp/support/matrix_view.hpp>
+#include <lqp/support/sparse_storage.hpp>
 #include <vector>
 
 namespace lqp::detail {
@@ -18,23 +18,45 @@ class Assembly {
   VectorOf<Scalar> values;
   /// The place of each diagonal entry; and of each entry's mirror image, or −1.
   std::vector<int> diagonal, mirror;
-  /// Counts the changes of the pattern.
+  /// Counts the changes of the pattern, and the calls of `fill`.
   int patterns = 0;
+  Index fills = 0;
 
   /// `for_each(visit)` gives the entries; those in one place are added up.
   template <class ForEach>
   void assign(Index size, ForEach for_each) {
     if (matrix.rows() == size && copy_into_pattern(for_each)) return;
-    std::vector<Eigen::Triplet<Scalar>> entries;
-    for_each([&](Index i, Index j, Scalar value) { entries.emplace_back(int(i), int(j), value); });
-    if (matrix.rows() == size) {
-      view_columns(matrix).for_each(
-          [&](Index i, Index j, Scalar /*old*/) { entries.emplace_back(int(i), int(j), 0); });
-    }
-    for (int i = 0; i < size; ++i) entries.emplace_back(i, i, 0);
+    // Going through the rows in order leaves each column sorted.
+    SparseStorage<Scalar> rows;
+    rows.assign(size, true, [&](auto add) {
+      for_each(add);
+      if (matrix.rows() == size)
+        view_columns(matrix).for_each([&](Index i, Index j, Scalar /*old*/) { add(i, j, 0); });
+    });
+    const SparseView<Scalar> given = rows.view();
+    const auto for_each_with_diagonal = [&](auto visit) {
+      for (int i = 0; i < size; ++i) {
+        visit(i, i, Scalar(0));
+        for (int p = given.starts[i]; p < given.starts[i + 1]; ++p)
+          visit(i, given.indices[p], given.values[p]);
+      }
+    };
     matrix.resize(size, size);
-    matrix.setFromTriplets(entries.begin(), entries.end());
-    values = matrix.coeffs();
+    int* const starts = matrix.outerIndexPtr();
+    next_.assign(size, -1);
+    for_each_with_diagonal(
+        [&](int i, int j, Scalar /*value*/) { starts[j + 1] += std::exchange(next_[j], i) != i; });
+    std::partial_sum(starts, starts + size + 1, starts);
+    matrix.resizeNonZeros(starts[size]);
+    values.setZero(starts[size]);
+    next_.assign(starts, starts + size);
+    int* const indices = matrix.innerIndexPtr();
+    for_each_with_diagonal([&](int i, int j, Scalar value) {
+      int& end = next_[j];
+      if (end == starts[j] || indices[end - 1] != i) indices[end++] = i;
+      values[end - 1] += value;
+    });
+    matrix.coeffs() = values;
     find_mirrors();
     ++patterns;
   }
@@ -44,6 +66,7 @@ class Assembly {
   void fill(const VectorOf<Scalar>& rows, const VectorOf<Scalar>& columns, Pivot pivot) {
     const int *starts = matrix.outerIndexPtr(), *indices = matrix.innerIndexPtr();
     Scalar* const out = matrix.valuePtr();
+    ++fills;
     for (Index j = 0; j < matrix.cols(); ++j) {
       const Scalar weight = columns[j];
       for (int p = starts[j]; p < starts[j + 1]; ++p)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <lqp/types.hpp>
+#include <vector>
 
 namespace lqp::detail {
 
@@ -57,11 +58,34 @@ struct SparseView {
 
   template <class Visit>
   void for_each(Visit visit) const {
-    for (Index k = 0; k < size; ++k) {
-      for (int p = starts[k]; p < starts[k + 1]; ++p) {
-        visit(by_rows ? k : Index(indices[p]), by_rows ? Index(indices[p]) : k, values[p]);
-      }
+    const SparseView m = *this;
+    for (Index k = 0; k < m.size; ++k) {
+      for (int p = m.starts[k], end = m.starts[k + 1]; p < end; ++p)
+        visit(m.by_rows ? k : Index(m.indices[p]), m.by_rows ? Index(m.indices[p]) : k,
+              m.values[p]);
     }
+  }
+
+  /// Calls `add(totals[row], row, column, value)`. Along a row the total stays in registers.
+  template <class Total, class Add>
+  void add_up_rows(Total* totals, Add add) const {
+    if (!by_rows)
+      return for_each([&](Index i, Index j, Scalar value) { add(totals[i], i, j, value); });
+    for (Index i = 0; i < size; ++i) {
+      Total total = totals[i];
+      for (int p = starts[i]; p < starts[i + 1]; ++p) add(total, i, Index(indices[p]), values[p]);
+      totals[i] = total;
+    }
+  }
+
+  /// Whether each row has a nonzero off the diagonal.
+  std::vector<char> coupled_rows() const {
+    std::vector<char> coupled(size);
+    for (Index k = 0; k < size; ++k) {
+      for (int p = starts[k]; p < starts[k + 1] && !(by_rows && coupled[k]); ++p)
+        coupled[by_rows ? k : indices[p]] |= char(indices[p] != k && values[p] != 0);
+    }
+    return coupled;
   }
 };
 

@@ -36,7 +36,7 @@ class Balance {
     rows.setOnes(n);
     lopsided = false;
     if (!is_nearly_symmetric(even)) {
-      if (even && j.dense) find_couplings(j, n, true, couplings_, part);
+      if (even) find_couplings(j, n, true, couplings_, part);
       find_tilt();
     }
     if (positive_diagonal) {
@@ -147,17 +147,20 @@ class Balance {
     return weights;
   }
 
-  /// Curtis and Reid's scaling, which is unique, and then Ruiz's, which bounds the entries.
+  /// Curtis and Reid's scaling, which is unique, and then Ruiz's, which bounds the entries. It uses
+  /// up the couplings.
   void equilibrate(const Vector& q) {
     const auto n = int(rows.size());
+    for (Coupling& c : couplings_)
+      c.forth = std::sqrt(rows[c.i] * c.forth) * std::sqrt(rows[c.j] * c.back);
     const auto for_each_entry = [&](auto visit) {
-      for (const Coupling& c : couplings_)
-        visit(c.i, c.j, std::sqrt(rows[c.i] * c.forth) * std::sqrt(rows[c.j] * c.back));
+      for (const Coupling& c : couplings_) visit(c.i, c.j, c.forth);
       for (int i = 0; i < n; ++i) {
         if (diagonal_[i] > 0) visit(i, i, rows[i] * diagonal_[i]);
       }
     };
     equations_.clear();
+    equations_.reserve(couplings_.size() + 2 * std::size_t(n));
     for_each_entry([&](int i, int j, double size) {
       equations_.push_back({i, j, 1, -std::log(size)});
     });

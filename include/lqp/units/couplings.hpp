@@ -50,6 +50,25 @@ void add_couplings(const SparseView<Scalar>& m, std::vector<Coupling>& found) {
   }
 }
 
+/// A few of each line.
+template <class Scalar>
+void sample_couplings(const SparseView<Scalar>& m, std::vector<Coupling>& found) {
+  constexpr int samples = 4;
+  for (int k = 0; k < m.size; ++k) {
+    const int step = 1 + (m.starts[k + 1] - m.starts[k]) / samples;
+    for (int p = m.starts[k] + k % step; p < m.starts[k + 1]; p += step) {
+      const int l = m.indices[p], *const end = m.indices + m.starts[l + 1];
+      // In a line that is not sorted this may miss, and the caller then reads them all.
+      const int* const image = std::lower_bound(m.indices + m.starts[l], end, k);
+      if (l == k || image == end || *image != k || m.values[p] == 0 ||
+          m.values[image - m.indices] == 0)
+        continue;
+      found.push_back({m.by_rows ? k : l, m.by_rows ? l : k, std::abs(double(m.values[p])),
+                       std::abs(double(m.values[image - m.indices]))});
+    }
+  }
+}
+
 /// Those at the given distance from the diagonal.
 template <class Scalar>
 void add_couplings(const DenseView<Scalar>& m, Index distance, std::vector<Coupling>& found) {
@@ -59,11 +78,16 @@ void add_couplings(const DenseView<Scalar>& m, Index distance, std::vector<Coupl
   }
 }
 
-/// Of a large dense matrix, a few diagonals stand for all if they connect the unknowns.
+/// Where the lines are long, a few of the couplings stand for all if they connect the unknowns.
 template <class Scalar>
 int find_couplings(const Linearization<Scalar>& j, Index size, bool thorough,
                    std::vector<Coupling>& found, std::vector<int>& part) {
   found.clear();
+  if (j.sparse && !thorough && j.sparse->entries() > 20 * size) {
+    sample_couplings(*j.sparse, found);
+    if (label_parts(size, found, part) == 1) return 1;
+    found.clear();
+  }
   if (j.sparse) add_couplings(*j.sparse, found);
   if (j.dense && size > 64) {
     for (Index distance = 1; distance < (thorough ? size : 2); distance += distance / 2 + 1)

@@ -232,10 +232,13 @@ class Sizes {
   void add_up_terms() {
     terms.setZero(x_.size());
     const DenseView<Scalar>* m = jacobian->dense;
-    if (!m)
-      return jacobian->for_each(
-          [&](Index i, Index j, Scalar value) { terms[i] += std::abs(double(value)) * x_[j]; });
-    for (Index k = 0; k < m->size; ++k) {
+    if (!m) {
+      jacobian->sparse->add_up_rows(
+          terms.data(), [x = x_.data()](double& sum, Index /*i*/, Index j, Scalar value) {
+            sum += std::abs(double(value)) * x[j];
+          });
+    }
+    for (Index k = 0; m && k < m->size; ++k) {
       const auto line = Eigen::Map<const VectorOf<Scalar>>(m->line(k), m->size)
                             .template cast<double>()
                             .cwiseAbs();

@@ -60,7 +60,7 @@ class Situation {
     if (std::exchange(revision_, f_.matrix_revision) == f_.matrix_revision) return facts_;
     if (f_.sparse) {
       detail::FactFinder finder(size_);
-      f_.sparse->for_each([&](Index i, Index j, Scalar value) { finder.add(i, j, double(value)); });
+      finder.add(*f_.sparse);
       return facts_ = finder.facts();
     }
     // One more pass over a dense matrix would cost as much as a tenth of the solve.

@@ -45,17 +45,15 @@ class AnyChoice {
 
  public:
   bool factor(const Shifted& a) {
-    if (std::exchange(version_, a.coupling_version()) != a.coupling_version()) choose(a);
-    steps_ = solves_ = 0;
-    while (!factor_as_chosen(a)) {
-      if (!move_on(a)) return false;
-    }
-    return true;
+    const bool pause_ends = pause_ > 0 && --pause_ == 0;
+    if (std::exchange(version_, a.coupling_version()) != a.coupling_version() || pause_ends)
+      choose(a);
+    return prepare(a);
   }
 
   bool solve(const Shifted& a, const Vector& rhs, Vector& out, Scalar accuracy) {
     while (!solve_as_chosen(a, rhs, out, accuracy)) {
-      if (!move_on(a) || !factor(a)) return false;
+      if (!move_on(a) || !prepare(a)) return false;
       out.setZero();
     }
     return true;
@@ -71,7 +69,7 @@ class AnyChoice {
   enum class Way { dense, band, sweeps, sparse, gmres };
 
   /// Ordering a matrix, to learn what its factors cost, takes about as long as this many steps.
-  static constexpr int steps_before_asking = 12;
+  static constexpr int steps_before_asking = 30, most_steps_on_a_guess = 150;
   /// Below this size accurate solutions are cheaper by a factorisation, whatever its fill.
   static constexpr Index smallest_for_accurate_steps = 2000;
 
@@ -82,16 +80,28 @@ class AnyChoice {
       return;
     }
     FactFinder finder(n);
-    a.for_each([&](Index i, Index j, Scalar value) { finder.add(i, j, double(value)); });
+    if (a.jacobian().sparse && !a.hides_entries() && a.jacobian().slopes.size() == 0) {
+      finder.add(*a.jacobian().sparse);
+    } else {
+      a.for_each([&](Index i, Index j, Scalar value) { finder.add(i, j, double(value)); });
+    }
     const MatrixFacts facts = finder.facts();
     if (facts.narrow()) {
       way_ = Way::band;
-    } else if (facts.positive_diagonal && !sweeps_have_lost_ &&
+    } else if (facts.positive_diagonal && pause_ == 0 &&
                n >= (a.loose() ? smallest_grid : smallest_for_accurate_steps)) {
       way_ = Way::sweeps;
     } else {
       way_ = cheaper_factors(a);
     }
+  }
+
+  bool prepare(const Shifted& a) {
+    steps_ = solves_ = 0;
+    while (!factor_as_chosen(a)) {
+      if (!move_on(a)) return false;
+    }
+    return true;
   }
 
   Way cheaper_factors(const Shifted& a) {
@@ -104,7 +114,7 @@ class AnyChoice {
 
   bool move_on(const Shifted& a) {
     if (a.context().halted()) return false;
-    sweeps_have_lost_ |= way_ == Way::sweeps;
+    if (way_ == Way::sweeps) pause_ = last_pause_ = std::min(3 * last_pause_, 1'000'000);
     if (way_ == Way::band || way_ == Way::sweeps) {
       way_ = cheaper_factors(a);
     } else if (way_ == Way::sparse && !sparse_.fits()) {
@@ -149,10 +159,16 @@ class AnyChoice {
     ++solves_;
     std::optional<bool> fits;
     const auto is_cheaper = [&](int step) {
-      if (++steps_ <= steps_before_asking) return true;
-      const double spent = steps_ * sweeping_.seconds_per_step();
+      const double spent = ++steps_ * sweeping_.seconds_per_step();
+      const bool has_lost = last_pause_ > 1;
+      if (!has_lost &&
+          (steps_ <= steps_before_asking ||
+           (steps_ <= most_steps_on_a_guess && spent < sweeping_.guessed_factor_seconds())))
+        return true;
       const FactorCost cost = sparse_.cost(a, spent);
-      if (spent < cost.factor_seconds + solves_ * cost.solve_seconds) return true;
+      // The first factorisation also lays out its memory.
+      if (spent < (has_lost ? 1 : 2) * cost.factor_seconds + solves_ * cost.solve_seconds)
+        return true;
       if (!fits) fits = a.context().ledger.has_memory_for(cost.bytes);
       return !*fits && step < gmres_.policy.most_steps;
     };
@@ -165,7 +181,8 @@ class AnyChoice {
 
   std::pair<std::uint64_t, int> version_{};
   Way way_ = Way::dense;
-  bool sweeps_have_lost_ = false;
+  /// Once sweeps have lost they sit out so many systems, and longer each time.
+  int pause_ = 0, last_pause_ = 1;
   /// Since the last `factor`.
   int steps_ = 0, solves_ = 0;
   DenseChoice<Scalar> dense_;

@@ -64,12 +64,12 @@ class SparseDirectSolver {
 
   void find_signs(const Shifted& a, const Assembly<Scalar>& entries) {
     const SparseView<Scalar> m = view_columns(entries.matrix);
-    row_scale_ = (assembly_noise<Scalar> * a.sizes().array()).sqrt();
+    Vector& roots = kept_scale_ = (assembly_noise<Scalar> * a.sizes().array()).sqrt();
     find_symmetrising_signs(m.size, signs_, [&](Index j, auto visit) {
       for (int p = m.starts[j]; p < m.starts[j + 1]; ++p) {
         const int i = m.indices[p], image = entries.mirror[p];
         if (!visit(i, entries.values[p], image < 0 ? 0 : entries.values[image],
-                   row_scale_[i] * row_scale_[j]))
+                   roots[i] * roots[j]))
           return false;
       }
       return true;
@@ -80,18 +80,34 @@ class SparseDirectSolver {
   void fill(const Shifted& a) {
     refinement_.prepare(a);
     const Vector& scale = refinement_.scale;
-    if (symmetric_) {
-      a.assembly().fill(row_scale_ = scale.cwiseProduct(signs_), scale, [&](Index i, Scalar value) {
-        return signs_[i] * refinement_.floored_pivot(a, i, value);
-      });
-    } else {
-      a.assembly().fill(scale, scale,
-                        [&](Index i, Scalar value) { return refinement_.pivot(a, i, value); });
+    a.assembly().fill(scale, scale,
+                      [&](Index i, Scalar value) { return refinement_.pivot(a, i, value); });
+  }
+
+  /// Without pivoting, scales change nothing but the range of the numbers. So only the diagonal is
+  /// filled again, for as long as J and the pinned unknowns stay.
+  void fill_symmetric(const Shifted& a) {
+    refinement_.prepare(a);
+    const auto is_free = refinement_.scale.array() > 0;
+    Assembly<Scalar>& entries = a.assembly();
+    if (filled_ != std::pair{a.version(), entries.fills} ||
+        (is_free != (kept_scale_.array() > 0)).any()) {
+      kept_scale_ = is_free.select(a.sizes().array().sqrt().inverse(), 0);
+      entries.fill(row_scale_ = kept_scale_.cwiseProduct(signs_), kept_scale_,
+                   [](Index /*i*/, Scalar value) { return value; });
+      filled_ = {a.version(), entries.fills};
+    }
+    column_scale_ = is_free.select(kept_scale_.cwiseQuotient(refinement_.scale), 1);
+    row_scale_ = column_scale_.cwiseProduct(signs_);
+    for (Index i = 0; i < a.size(); ++i) {
+      const int p = entries.diagonal[i];
+      entries.matrix.valuePtr()[p] =
+          row_scale_[i] * column_scale_[i] * refinement_.floored_pivot(a, i, entries.values[p]);
     }
   }
 
   bool refactor(const Shifted& a) {
-    fill(a);
+    symmetric_ ? fill_symmetric(a) : fill(a);
     if (!analyse(a, 0)) return false;
     Ledger& ledger = a.context().ledger;
     const double refused = std::exchange(ledger.refused_bytes, 0);
@@ -114,16 +130,19 @@ class SparseDirectSolver {
                   bool transposed) {
     return refinement_.solve(a, rhs, out, accuracy, transposed, [&](Vector& v) {
       if (!symmetric_) return lu_.solve_in_place(v, transposed);
-      if (!transposed) v.array() *= signs_.array();
+      v.array() *= (transposed ? column_scale_ : row_scale_).array();
       ldlt_.solve_in_place(v);
-      if (transposed) v.array() *= signs_.array();
+      v.array() *= (transposed ? row_scale_ : column_scale_).array();
     });
   }
 
   std::uint64_t version_ = 0;
   int patterns_ = 0;
   bool symmetric_ = false, fits_ = true;
-  Vector signs_, row_scale_;
+  /// The version of J, and the count of fills, after the last one for LDLᵀ.
+  std::pair<std::uint64_t, Index> filled_{};
+  /// LDLᵀ is of J with `kept_scale_` on both sides; the other two lead there from the refinement's.
+  Vector signs_, kept_scale_, row_scale_, column_scale_;
   SymmetricFactors<Scalar> ldlt_;
   GeneralFactors<Scalar> lu_;
   Refinement<Scalar> refinement_;

@@ -4,6 +4,7 @@
 
 #include <lqp/linear/automatic.hpp>
 #include <lqp/parameter.hpp>
+#include <lqp/stepper/detail/sides.hpp>
 
 namespace lqp::stepper {
 
@@ -43,6 +44,7 @@ template <class ContextType>
 class InteriorWith<Linear>::Stepper {
   using Scalar = typename ContextType::Scalar;
   using Vector = VectorOf<Scalar>;
+  using Array = typename detail::Sides<Scalar>::Array;
 
  public:
   static constexpr bool returns_best = true;
@@ -53,12 +55,10 @@ class InteriorWith<Linear>::Stepper {
     system_.start(context);
     const Space<Scalar>& space = context.space;
     affine_ = context.structure().affine();
-    sides_.clear();
+    sides_.assign(space);
+    fixed_.clear();
     for (Index i = 0; i < space.size(); ++i) {
-      const auto [lower, upper] = space[i];
-      if (lower == upper) continue;
-      if (lower > -detail::huge<Scalar>) sides_.push_back({i, 1, lower});
-      if (upper < detail::huge<Scalar>) sides_.push_back({i, -1, upper});
+      if (space[i].lower == space[i].upper) fixed_.push_back(i);
     }
     side_count_ = std::max(Scalar(1), space.sum(Scalar(sides_.size())));
     x_ = point.x;
@@ -70,37 +70,38 @@ class InteriorWith<Linear>::Stepper {
     if (steps_++ == 0 && !place_start(context, current)) return Step::stalled;
     Scalar gap = measure(context, current);
     if (affine_ && widenings_ < 4 && remaining_ > Scalar(1e-4) &&
-        (fruitless_ > 5 || gap > 3 * lowest_gap_)) {
+        (short_steps_ >= 4 || fruitless_ > 5 || gap > 3 * lowest_gap_)) {
       // The start was too small for the solution.
       ++widenings_;
-      centre(100 * first_slack_, 100 * first_multiplier_);
+      centre(widening * first_slack_, widening * first_multiplier_);
       gap = measure(context, current);
     }
-    if (fruitless_ > patience || !factor(context)) return Step::stalled;
+    if (fruitless_ > patience || !factor()) return Step::stalled;
 
     // Where the solution is far away the gap has to grow, and the pace is taken from there.
     if (gap > last_gap_) first_gap_ *= gap / last_gap_;
     last_gap_ = gap;
     lowest_gap_ = std::min(lowest_gap_, gap);
     share_ = 1;
-    for (Side& side : sides_) side.target = -side.slack * side.multiplier;
+    sides_.target = -sides_.slack * sides_.multiplier;
     // Only the corrector is checked: what it shows of the factors holds for the other solves too.
     tolerated_ = fruitless_ > 1 ? 0 : Scalar(method_.tolerated_error);
-    if (!find_direction(false)) return Step::stalled;
+    if (!find_direction(context, false)) return Step::stalled;
     const bool near = affine_ && gap < Scalar(1e-5);
-    if (near) leap_.x = x_ + 2 * move_;
-    const Scalar ratio =
-        gap > 0 ? gap_after(context, std::min(Scalar(1), longest_step(context))) / gap : 0;
-    const Scalar centring = std::clamp(ratio * ratio * ratio, Scalar(1e-4), Scalar(1));
-    for (Side& side : sides_)
-      side.target += centring * gap - side.slack_move * side.multiplier_move;
+    if (near) leap_.x = x_ + 2 * move_.x;
+    const Scalar ratio = gap > 0 ? gap_after(context, std::min(Scalar(1), longest_)) / gap : 0;
+    const Scalar centring = std::clamp(ratio * ratio * ratio * ratio, Scalar(1e-4), Scalar(1));
+    sides_.target += centring * gap - move_.slack * move_.multiplier;
     // Without a strict interior, the multipliers grow as the gap over the infeasibility. So the
     // infeasibility is held to the pace of the gap.
     if (gap > 0)
       share_ = std::clamp(1 - Scalar(0.5) * centring * gap / (first_gap_ * remaining_), Scalar(0),
                           Scalar(1));
-    if (!find_direction(true)) return Step::stalled;
-    const Scalar length = std::min(Scalar(1), Scalar(0.995) * recentre(context, centring * gap));
+    if (!find_direction(context, true)) return Step::stalled;
+    recentre(context, centring * gap);
+    // Near the solution it may go nearly all the way to the bounds.
+    const Scalar length = std::min(Scalar(1), (1 - std::min(centring, Scalar(0.01))) * longest_);
+    short_steps_ = length < Scalar(0.5) ? short_steps_ + 1 : 0;
     context.record("gap", gap);
     context.record("alpha", length);
     const Step outcome = advance(context, length, next);
@@ -110,86 +111,98 @@ class InteriorWith<Linear>::Stepper {
 
  private:
   static constexpr int patience = 15;
+  static constexpr Scalar widening = 1000;
 
-  /// One finite bound: sign·(x − bound) = slack ≥ 0, with its multiplier.
-  struct Side {
-    Index i;
-    Scalar sign, bound;
-    Scalar slack = 0, multiplier = 0;
-    /// What the equation for the slack still lacks, and the wanted change of slack·multiplier.
-    Scalar lack = 0, target = 0;
-    Scalar slack_move = 0, multiplier_move = 0;
-  };
-
-  void reset_shift(const Space<Scalar>& space, Scalar value) {
-    shift_.resize(space.size());
-    for (Index i = 0; i < space.size(); ++i) {
-      shift_[i] = space[i].lower == space[i].upper ? infinity_of<Scalar> : value;
-    }
+  void reset_shift(Scalar value) {
+    shift_.setConstant(x_.size(), value);
+    for (const Index i : fixed_) shift_[i] = infinity_of<Scalar>;
   }
 
   /// Sets f_ to F at x_, given F at its projection.
   void extend(const ContextType& context, const Point<Scalar>& inside) {
-    move_ = x_ - inside.x;
+    work_ = x_ - inside.x;
     f_ = inside.f;
-    if (!context.space.any(!move_.isZero(0))) return;
-    system_.multiply(move_, rhs_);
+    if (!context.space.any(!work_.isZero(0))) return;
+    system_.multiply(work_, rhs_);
     f_ += rhs_;
   }
 
-  /// An affine problem starts from a least-squares point, with slacks and multipliers as large as
-  /// its errors, and perfectly centred.
   bool place_start(const ContextType& context, const Point<Scalar>& current) {
-    const Space<Scalar>& space = context.space;
-    if (affine_) {
-      x_.setZero();
-      space.project(x_);
-      extend(context, current);
-      reset_shift(space, Scalar(1e-6));
-      for (const Side& side : sides_) shift_[side.i] = 1;
-      rhs_ = -f_;
-      if (!system_.factor(shift_) || !system_.solve(rhs_, move_, Scalar(1e-4))) return false;
-      x_ += move_;
-    }
+    if (affine_ && !move_to_least_squares(context, current)) return false;
     extend(context, current);
-    std::array<Scalar, 2> sizes{1, 1};
-    for (const Side& side : sides_) {
-      sizes[0] = std::max(sizes[0], -side.sign * (x_[side.i] - side.bound));
-      sizes[1] = std::max(sizes[1], std::abs(f_[side.i]));
-    }
-    space.combine(sizes, 0);
     const auto factor = Scalar(method_.spread);
-    centre(factor * (affine_ ? std::max(sizes[0], sizes[1]) : Scalar(0.1)), factor * sizes[1]);
+    const Array forces = sides_.gather(f_);
+    if (affine_) {
+      shift_into_interior(context.space, factor, forces);
+    } else {
+      centre(factor / 10,
+             factor * context.space.largest(std::max(Scalar(1), largest(forces.abs()))));
+    }
     return true;
   }
 
+  static Scalar largest(const auto& values) { return values.size() > 0 ? values.maxCoeff() : 0; }
+
+  bool move_to_least_squares(const ContextType& context, const Point<Scalar>& current) {
+    x_.setZero();
+    context.space.project(x_);
+    extend(context, current);
+    reset_shift(Scalar(1e-6));
+    sides_.add(Array::Ones(sides_.size()), shift_);
+    // Two sides count as one.
+    shift_ = (shift_.array() < 3).select(shift_.cwiseMin(1), shift_);
+    rhs_ = -f_;
+    if (!system_.factor(shift_) || !system_.solve(rhs_, move_.x, Scalar(1e-4))) return false;
+    x_ += move_.x;
+    return true;
+  }
+
+  /// Mehrotra's start: all slacks are raised alike, and so are all multipliers, first until they
+  /// are positive and then by a share of their mean.
+  void shift_into_interior(const Space<Scalar>& space, Scalar factor, const Array& forces) {
+    sides_.slack = sides_.distances(x_);
+    std::array shortfalls{std::max(Scalar(0), largest(-sides_.slack)),
+                          std::max(Scalar(0), largest(-forces))};
+    space.combine(shortfalls, 0);
+    sides_.slack += Scalar(1.5) * shortfalls[0];
+    sides_.multiplier = forces + Scalar(1.5) * shortfalls[1];
+    std::array sums{(sides_.slack * sides_.multiplier).sum(), sides_.multiplier.sum(),
+                    sides_.slack.sum()};
+    space.combine(sums, detail::all_sums);
+    // The least-squares point may be a solution already.
+    constexpr Scalar least = Scalar(1e-4);
+    sides_.slack += factor * (sums[0] + least * least) / (sums[1] + least) / 4;
+    sides_.multiplier += factor * (sums[0] + least * least) / (sums[2] + least) / 4;
+    const Scalar gap = space.sum((sides_.slack * sides_.multiplier).sum()) / side_count_;
+    begin_path(std::sqrt(gap), std::sqrt(gap));
+  }
+
   void centre(Scalar slack, Scalar multiplier) {
-    for (Side& side : sides_) {
-      side.slack = std::max(side.sign * (x_[side.i] - side.bound), slack);
-      side.multiplier = slack * multiplier / side.slack;
-    }
+    sides_.slack = sides_.distances(x_).max(slack);
+    sides_.multiplier = slack * multiplier / sides_.slack;
+    begin_path(slack, multiplier);
+  }
+
+  void begin_path(Scalar slack, Scalar multiplier) {
     first_slack_ = slack;
     first_multiplier_ = multiplier;
     first_gap_ = last_gap_ = lowest_gap_ = slack * multiplier;
     least_gap_ = least_infeasibility_ = infinity_of<Scalar>;
     remaining_ = 1;
+    short_steps_ = 0;
   }
 
   /// Finds what the equations lack, notes the progress, and returns the mean of slack·multiplier.
   Scalar measure(const ContextType& context, const Point<Scalar>& current) {
     extend(context, current);
-    std::array<Scalar, 2> totals{0, 0};
-    for (Side& side : sides_) {
-      f_[side.i] -= side.sign * side.multiplier;
-      side.lack = side.sign * (x_[side.i] - side.bound) - side.slack;
-      totals[0] += side.slack * side.multiplier;
-      // A distant bound leaves a rounding error that says nothing about progress.
-      totals[1] = std::max(totals[1], std::abs(side.lack) - 8 * epsilon_of<Scalar> * side.slack);
-    }
-    for (Index i = 0; i < f_.size(); ++i) {
-      if (context.space[i].lower == context.space[i].upper) f_[i] = 0;
-      totals[1] = std::max(totals[1], std::abs(f_[i]));
-    }
+    sides_.add_signed(-sides_.multiplier, f_);
+    sides_.lack = sides_.distances(x_) - sides_.slack;
+    for (const Index i : fixed_) f_[i] = 0;
+    std::array<Scalar, 2> totals{(sides_.slack * sides_.multiplier).sum(),
+                                 f_.template lpNorm<Eigen::Infinity>()};
+    // A distant bound leaves a rounding error that says nothing about progress.
+    totals[1] =
+        std::max(totals[1], largest(sides_.lack.abs() - 8 * epsilon_of<Scalar> * sides_.slack));
     context.space.combine(totals, 1);
     const Scalar gap = totals[0] / side_count_, infeasibility = totals[1];
     context.record("infeasibility", infeasibility);
@@ -207,82 +220,52 @@ class InteriorWith<Linear>::Stepper {
     return gap;
   }
 
-  bool factor(const ContextType& context) {
-    reset_shift(context.space, std::max(Scalar(method_.proximal), 10 * epsilon_of<Scalar>));
-    for (const Side& side : sides_) shift_[side.i] += side.multiplier / side.slack;
+  bool factor() {
+    reset_shift(std::max(Scalar(method_.proximal), 10 * epsilon_of<Scalar>));
+    sides_.add_to_shift(shift_);
     return system_.factor(shift_);
   }
 
-  bool find_direction(bool checked) {
+  bool find_direction(const ContextType& context, bool checked) {
     const Scalar tolerated = checked || method_.tolerated_error == 0 ? tolerated_ : 1;
     rhs_ = -share_ * f_;
-    for (const Side& side : sides_)
-      rhs_[side.i] += side.sign * (side.target - share_ * side.multiplier * side.lack) / side.slack;
-    if (!system_.solve(rhs_, move_, Scalar(1e-9), tolerated)) return false;
-    for (Side& side : sides_) {
-      side.slack_move = side.sign * move_[side.i] + share_ * side.lack;
-      side.multiplier_move = (side.target - side.multiplier * side.slack_move) / side.slack;
-    }
+    sides_.add_to_rhs(share_, rhs_);
+    if (!system_.solve(rhs_, move_.x, Scalar(1e-9), tolerated)) return false;
+    longest_ = 1 / context.space.largest(std::max(Scalar(0.5), sides_.complete(share_, move_)));
     return true;
   }
 
-  Scalar longest_step(const ContextType& context) const {
-    Scalar fastest = Scalar(0.5);
-    for (const Side& side : sides_) {
-      fastest = std::max(
-          {fastest, -side.slack_move / side.slack, -side.multiplier_move / side.multiplier});
-    }
-    return 1 / context.space.largest(fastest);
-  }
-
-  static Scalar product_after(const Side& side, Scalar length) {
-    return (side.slack + length * side.slack_move) *
-           (side.multiplier + length * side.multiplier_move);
-  }
-
   Scalar gap_after(const ContextType& context, Scalar length) const {
-    Scalar sum = 0;
-    for (const Side& side : sides_) sum += product_after(side, length);
-    return context.space.sum(sum) / side_count_;
+    return context.space.sum(sides_.products_after(length, move_).sum()) / side_count_;
   }
 
   /// Gondzio's correctors: a short step is lengthened by pulling its outlying products towards the
-  /// goal, with the factors at hand. Returns the longest step.
-  Scalar recentre(const ContextType& context, Scalar goal) {
-    Scalar length = longest_step(context);
-    for (int round = 0; round < 2 && length < Scalar(0.9); ++round) {
-      kept_sides_ = sides_;
-      kept_move_ = move_;
-      const Scalar hoped = std::min(Scalar(1), 2 * length + Scalar(0.1));
-      for (Side& side : sides_) {
-        const Scalar product = product_after(side, hoped);
-        side.target += std::max(std::clamp(product, goal / 10, goal * 10) - product, -10 * goal);
-      }
-      const Scalar reached = find_direction(false) ? longest_step(context) : 0;
-      if (reached < Scalar(1.05) * length) {
-        sides_.swap(kept_sides_);
-        move_.swap(kept_move_);
-        break;
-      }
-      length = reached;
+  /// goal, with the factors at hand.
+  void recentre(const ContextType& context, Scalar goal) {
+    for (int round = 0; round < 2 && longest_ < Scalar(0.9); ++round) {
+      const Scalar length = longest_, hoped = std::min(Scalar(1), 2 * length + Scalar(0.1));
+      const auto products = sides_.products_after(hoped, move_);
+      sides_.target += (products.max(goal / 10).min(goal * 10) - products).max(-10 * goal);
+      move_.swap(kept_move_);
+      if (find_direction(context, false) && longest_ >= Scalar(1.05) * length) continue;
+      move_.swap(kept_move_);
+      longest_ = length;
+      break;
     }
-    return length;
   }
 
   Step advance(const ContextType& context, Scalar length, Point<Scalar>& next) {
     for (int halving = 0;; ++halving, length /= 2) {
       if (halving == 30) return Step::not_finite;
-      next.x = x_ + length * move_;
+      next.x = x_ + length * move_.x;
       context.space.project(next.x);
       context.evaluate(next);
       if (next.finite()) break;
     }
-    x_ += length * move_;
+    x_ += length * move_.x;
     remaining_ = std::max(remaining_ * (1 - length * share_), detail::tiny<Scalar>);
-    for (Side& side : sides_) {
-      side.slack += length * side.slack_move;
-      side.multiplier += length * side.multiplier_move;
-    }
+    sides_.slack += length * move_.slack;
+    sides_.multiplier += length * move_.multiplier;
     return Step::moved;
   }
 
@@ -298,14 +281,18 @@ class InteriorWith<Linear>::Stepper {
   InteriorWith method_;
   Point<Scalar> leap_;
   LinearSystem<ContextType> system_;
-  std::vector<Side> sides_, kept_sides_;
+  detail::Sides<Scalar> sides_;
+  typename detail::Sides<Scalar>::Move move_, kept_move_;
+  std::vector<Index> fixed_;
+  /// The step along `move_` that reaches the first bound, up to 2.
+  Scalar longest_ = 0;
   /// f_ is F(x_) less the multipliers.
-  Vector x_, f_, shift_, rhs_, move_, kept_move_;
+  Vector x_, f_, shift_, rhs_, work_;
   Scalar tolerated_ = 0, side_count_ = 1, least_gap_ = 0, least_infeasibility_ = 0;
   /// The part of the first infeasibility that remains, and the share of it that a step removes.
   Scalar first_gap_ = 1, last_gap_ = 1, lowest_gap_ = 1, first_slack_ = 1, first_multiplier_ = 1,
          remaining_ = 1, share_ = 1;
-  int steps_ = 0, widenings_ = 0, fruitless_ = 0;
+  int steps_ = 0, short_steps_ = 0, widenings_ = 0, fruitless_ = 0;
   bool affine_ = false;
 };
 

@@ -63,8 +63,7 @@ class Presolve {
   }
 
   static bool has_lone_row(const SparseView<Scalar>& m) {
-    std::vector<char> coupled(m.size);
-    m.for_each([&](Index i, Index j, Scalar value) { coupled[i] |= char(i != j && value != 0); });
+    const std::vector<char> coupled = m.coupled_rows();
     return std::ranges::find(coupled, 0) != coupled.end();
   }
 

@@ -54,6 +54,7 @@ class Refined {
     if (run_.first_magnitude == 0) run_.first_magnitude = point.magnitude;
     const bool settled = !inner_.is_scaled() || scaled <= negligible;
     if (needs_no_correction(candidate, settled)) return no_evidence;
+    if (context_->structure().affine()) run_.enough = std::min(shortfall(candidate), 1.0) / 4;
     const bool corrects = !candidate.is_last() && wants_correction(excused);
     if (corrects && point.residual < run_.next_correction && correct(point))
       return keep(point, 0), run_.error;
@@ -80,6 +81,10 @@ class Refined {
     const bool gives_up = run_.has_kept &&
                           ++run_.idle_steps > (inner_.is_scaled() ? scaled_patience : patience) &&
                           can_fall_back();
+    // The driver asks for much more, as it does not know how little is missing.
+    Ledger& ledger = context_->ledger;
+    ledger.tolerance =
+        std::max(ledger.tolerance, std::exchange(run_.enough, 0) * double(current.residual));
     const Step outcome =
         gives_up ? Step::stalled : inner_.step(*context_, returns ? left_ : current, next);
     run_.is_converging = outcome == Step::moved && next.residual < current.residual / 2;
@@ -200,6 +205,12 @@ class Refined {
             candidate.relative_step() * candidate.residual_ratio() <= Small::error);
   }
 
+  /// The share of its residual with which the candidate would have needed no correction.
+  static double shortfall(CandidateOf<Scalar>& candidate) {
+    return std::min(Small::tight_residual / candidate.relative_residual(),
+                    Small::error / (candidate.relative_step() * candidate.residual_ratio()));
+  }
+
   /// Returns whether the correction is evidence.
   bool correct(const Point<Scalar>& point) {
     if (!newton_) newton_ = std::make_unique<Correction>(*linear_);
@@ -246,6 +257,8 @@ class Refined {
   /// What is known in one solve.
   struct Run {
     double error = 0, kept_relative = infinity, next_correction = infinity;
+    /// The share of the residual that the next step may leave.
+    double enough = 0;
     /// ‖x‖∞ where the residual was first small, and after the last correction.
     Scalar first_magnitude = 0, corrected_magnitude = 0;
     Scalar last_length = unbounded<Scalar>;

@@ -49,8 +49,8 @@ class SparseLdlt {
   bool prepare(const Assembly<Scalar>& a, const Graph& graph, const Elimination& plan,
                const Ledger& ledger) {
     if (!tree_.find_rows(graph, plan, ledger)) return false;
-    list_copies(a);
     list_updates();
+    list_copies_and_terms(a);
     values_.resize(Index(panels_.back().values));
     pivots_.resize(places_.size());
     work_.resize(2 * places_.size());
@@ -85,7 +85,7 @@ class SparseLdlt {
   /// Where the parts of a node begin.
   struct Panel {
     std::size_t values = 0, updates = 0;
-    int copies = 0;
+    int copies = 0, terms = 0;
   };
   struct Copy {
     int from;
@@ -95,6 +95,13 @@ class SparseLdlt {
   struct Update {
     int source, row, count;
   };
+
+  /// One product of an update that is too small to repay any loop of its own.
+  struct Term {
+    int target, left, right, pivot;
+  };
+  /// No larger update is listed by its terms; nor any, where factors far outgrow the cache.
+  static constexpr std::size_t most_terms = 12, most_values_for_terms = 1'000'000;
 
   FactorPanel<Scalar> panel(int s) const {
     const Node& node = tree_.nodes[s];
@@ -106,11 +113,14 @@ class SparseLdlt {
     for (int i = 0; i < node.height; ++i) place[rows[i]] = i;
   }
 
-  void list_copies(const Assembly<Scalar>& a) {
+  void list_copies_and_terms(const Assembly<Scalar>& a) {
     const SparseView<Scalar> m = view_columns(a.matrix);
     std::vector<int> order(m.size), place(m.size);
     for (int i = 0; i < m.size; ++i) order[places_[i]] = i;
     copies_.reserve((m.entries() + m.size) / 2);
+    const bool has_terms = panels_.back().values <= most_values_for_terms;
+    if (has_terms) terms_.reserve(3 * updates_.size());
+    std::size_t kept = 0;
     for (int s = 0; s < tree_.size(); ++s) {
       const Node& node = tree_.nodes[s];
       find_places(node, place.data());
@@ -121,7 +131,38 @@ class SparseLdlt {
           if (i >= k && a.mirror[p] >= 0) copies_.push_back({p, column + place[i]});
         }
       }
+      for (std::size_t u = std::exchange(panels_[s].updates, kept); u < panels_[s + 1].updates;
+           ++u) {
+        if (!has_terms || !list_terms(s, updates_[u], place.data())) updates_[kept++] = updates_[u];
+      }
       panels_[s + 1].copies = int(copies_.size());
+      panels_[s + 1].terms = int(terms_.size());
+    }
+    panels_.back().updates = kept;
+  }
+
+  bool list_terms(int s, Update update, const int* place) {
+    const Node& source = tree_.nodes[update.source];
+    const auto [row, count, height] = std::array{update.row, update.count, source.height};
+    if (std::size_t(source.width) * count * (2 * (height - row) - count + 1) > 2 * most_terms)
+      return false;
+    const int* const rows = tree_.rows_of(source);
+    for (int k = 0; k < source.width; ++k) {
+      const int column = int(panels_[update.source].values) + k * height;
+      for (int j = row; j < row + count; ++j) {
+        const int target = int(panels_[s].values) + place[rows[j]] * tree_.nodes[s].height;
+        for (int i = j; i < height; ++i)
+          terms_.push_back({target + place[rows[i]], column + i, column + j, source.first + k});
+      }
+    }
+    return true;
+  }
+
+  void subtract_terms(int s) {
+    Scalar* const l = values_.data();
+    for (int p = panels_[s].terms, end = panels_[s + 1].terms; p < end; ++p) {
+      const Term term = terms_[p];
+      l[term.target] -= l[term.left] * (l[term.right] * pivots_[term.pivot]);
     }
   }
 
@@ -160,11 +201,14 @@ class SparseLdlt {
         load({s, loaded}, entries);
       }
       const Node& node = tree_.nodes[s];
+      subtract_terms(s);
       if (panels_[s].updates < panels_[s + 1].updates) {
         find_places(node, place);
         if (!update(s, place, 0, node.height, lookout)) return false;
       }
-      if (!eliminate(s, 0, node.height) || lookout.is_halted_after(node.height)) return false;
+      if (!(node.width <= 4 ? eliminate_thin(s) : eliminate(s, 0, node.height)) ||
+          lookout.is_halted_after(node.height))
+        return false;
     }
     return true;
   }
@@ -172,6 +216,7 @@ class SparseLdlt {
   /// Threads share the rows. The first tile is the square on the diagonal, which the others need.
   bool factor_shared(int s, const Ledger& ledger) {
     const Node& node = tree_.nodes[s];
+    subtract_terms(s);
     find_places(node, place_[0].data());
     const int below = node.height - node.width, tall = 48 * std::clamp(below / 288, 1, 16);
     const auto edge = [&](Index tile) {
@@ -203,21 +248,32 @@ class SparseLdlt {
       };
       const int from = first == 0 ? row : find(first),
                 to = last == node.height ? height : find(last);
-      if (depth * count > 3 && depth * count * (to - from) > 48) {
-        subtract_product<Scalar>({to - from, count, depth, l + from, height, l + row, 1, height,
-                                  pivots, target, node.height, place, rows + from, rows + row,
-                                  from - row});
-        if (lookout.is_halted_after(double(to - from) * count * depth / 16)) return false;
-        continue;
+      subtract_product<Scalar>({to - from, count, depth, l + from, height, l + row, 1, height,
+                                pivots, target, node.height, place, rows + from, rows + row,
+                                from - row});
+      if (lookout.is_halted_after(double(to - from) * count * depth / 16)) return false;
+    }
+    return true;
+  }
+
+  static bool take_pivot(Scalar& entry, Scalar& pivot) {
+    // A zero is what rounding has left of a small pivot, as a rule. Refinement will tell.
+    pivot = entry == 0 ? Scalar(1e-4) : entry;
+    entry = 1 / pivot;
+    return std::isnormal(pivot);
+  }
+
+  [[gnu::always_inline]] bool eliminate_thin(int s) {
+    const auto [first, width, height, parent, rows] = tree_.nodes[s];
+    Scalar* column = values_.data() + panels_[s].values;
+    for (int c = 0; c < width; ++c, column += height) {
+      if (!take_pivot(column[c], pivots_[first + c])) return false;
+      const Scalar inverse = column[c];
+      for (int k = c + 1; k < width; ++k) {
+        Scalar *const later = column + Index(k - c) * height, weight = column[k] * inverse;
+        for (int i = k; i < height; ++i) later[i] -= weight * column[i];
       }
-      for (const Scalar* column = l; const Scalar pivot : std::span(pivots, depth)) {
-        for (int j = row; j < row + count; ++j) {
-          Scalar* const into = target + Index(rows[j] - node.first) * node.height;
-          const Scalar weight = column[j] * pivot;
-          for (int i = std::max(j, from); i < to; ++i) into[place[rows[i]]] -= weight * column[i];
-        }
-        column += height;
-      }
+      for (int i = c + 1; i < height; ++i) column[i] *= inverse;
     }
     return true;
   }
@@ -238,12 +294,7 @@ class SparseLdlt {
         const Scalar* const earlier = panel + k * height;
         subtract(column + from, earlier + from, earlier[c] * pivots[k], last - from);
       }
-      if (first == 0) {
-        // A zero is what rounding has left of a small pivot, as a rule. Refinement will tell.
-        pivots[c] = column[c] == 0 ? Scalar(1e-4) : column[c];
-        if (!std::isnormal(pivots[c])) return false;
-        column[c] = 1 / pivots[c];
-      }
+      if (first == 0 && !take_pivot(column[c], pivots[c])) return false;
       const Scalar inverse = column[c];
       for (Index i = std::max(from, c + 1); i < last; ++i) column[i] *= inverse;
     }
@@ -256,6 +307,7 @@ class SparseLdlt {
   std::vector<Panel> panels_;
   std::vector<Copy> copies_;
   std::vector<Update> updates_;
+  std::vector<Term> terms_;
   /// L, with D⁻¹ on its diagonal.
   VectorOf<Scalar> values_;
   std::vector<Scalar> pivots_, work_;

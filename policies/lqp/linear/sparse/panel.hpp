@@ -135,8 +135,24 @@ struct SubtractProduct {
   }
 };
 
+/// With so little depth, scattering the result is most of the work.
+template <int Depth, class Scalar>
+void subtract_shallow_product(const PanelProduct<Scalar>& p) {
+  for (Index j = 0; j < p.count; ++j) {
+    Scalar *const into = p.target + p.place[p.columns[j]] * p.target_stride, weights[Depth];
+    for (int k = 0; k < Depth; ++k) weights[k] = p.right[j + k * p.right_k_step] * p.pivots[k];
+    for (Index i = std::max<Index>(0, j - p.diagonal); i < p.height; ++i) {
+      Scalar sum = weights[0] * p.left[i];
+      if constexpr (Depth > 1) sum += weights[1] * p.left[i + p.left_stride];
+      into[p.place[p.rows[i]]] -= sum;
+    }
+  }
+}
+
 template <class Scalar>
-void subtract_product(const PanelProduct<Scalar>& product) {
+[[gnu::always_inline]] inline void subtract_product(const PanelProduct<Scalar>& product) {
+  if (product.place && product.depth == 1) return subtract_shallow_product<1>(product);
+  if (product.place && product.depth == 2) return subtract_shallow_product<2>(product);
   if (product.height > 0 && product.depth > 0) run_widest<SubtractProduct>(&product);
 }
 

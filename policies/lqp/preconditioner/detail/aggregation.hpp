@@ -83,14 +83,20 @@ SplitMatrix<Scalar> merge_pairs(const SplitMatrix<Scalar>& a, std::vector<int>& 
   return merged;
 }
 
-/// The next level, over pairs of pairs.
+/// The next level, over pairs of pairs. Long rows make the coarse levels costly, so they pair
+/// again.
 template <class Scalar>
 SplitMatrix<Scalar> coarsen(const SplitMatrix<Scalar>& a, std::vector<int>& group) {
+  constexpr double long_row = 10;
   std::vector<int> second_group;
   SplitMatrix<Scalar> coarse = merge_pairs(merge_pairs(a, group), second_group);
   for (int& g : group) g = second_group[g];
+  if (double(a.values.size()) > long_row * double(a.size()) && coarse.work() > a.work() / 5) {
+    coarse = merge_pairs(coarse, second_group);
+    for (int& g : group) g = second_group[g];
+  }
   coarse.middles.resize(coarse.size());
-  coarse.sort_rows(0, int(coarse.size()));
+  for (int i = 0; i < coarse.size(); ++i) coarse.split_row(i);
   return coarse;
 }
 

@@ -2,6 +2,7 @@
 
 #include <lqp/preconditioner/detail/triangle.hpp>
 #include <lqp/support/workers.hpp>
+#include <span>
 
 namespace lqp::detail {
 
@@ -18,8 +19,9 @@ struct Level {
   Vector diagonal, inverse, weight;
   /// The coarse row of each row.
   std::vector<int> group;
-  /// The rows of the finer level that make up each row; its size stands for none.
-  std::vector<std::array<int, 4>> members;
+  /// The rows of the finer level that make up each row, so many for each; its size stands for none.
+  std::vector<int> members;
+  int most_members = 0;
   /// The sum of the entries that join those rows.
   Vector within;
   /// Rows whose entries off the diagonal are out of date.
@@ -44,6 +46,10 @@ struct Level {
   }
 
   int size() const { return int(diagonal.size()); }
+
+  std::span<const int> members_of(int row) const {
+    return {members.data() + std::size_t(row) * most_members, std::size_t(most_members)};
+  }
 
   /// Calls `pass(first, last)` on both halves of the rows, and adds up what it returns.
   template <class Pass>
@@ -70,7 +76,7 @@ struct Level {
     return block_ == 4 ? use(Four(lower), Four(upper)) : use(Two(lower), Two(upper));
   }
 
-  /// Calls `visit(column, value)` for row i off the diagonal, and for its padding first.
+  /// Calls `visit(column, value)` for row i off the diagonal, and for its padding.
   template <class Visit>
   void for_each_in_row(int i, Visit visit) {
     for (Triangle<Scalar>* t : {&lower, &upper})
@@ -99,14 +105,18 @@ struct Level {
     });
   }
 
-  /// A Gauss-Seidel sweep backwards, which also yields (D + U)x for the new x.
+  /// A Gauss-Seidel sweep backwards, which also yields (D + U)x for the new x. Straight after the
+  /// sweep forwards, b − Lx is known to be Dx.
+  template <bool Straight>
   void sweep_backward(const Vector& given, Vector& in_out, Vector& product) const {
     const auto rows = [&](int first, int last) {
       with_rows([=, rhs = given.data(), x = in_out.data(), ax = product.data(),
-                 inverses = inverse.data()](auto l, auto u) {
+                 inverses = inverse.data(), d = diagonal.data()](auto l, auto u) {
         for (int i = last - 1; i >= first; --i) {
           ax[i] = 0;
-          if (inverses[i] != 0) x[i] = u.less(ax[i] = l.less(rhs[i], i, x), i, x) * inverses[i];
+          if (inverses[i] == 0) continue;
+          ax[i] = Straight ? d[i] * x[i] : l.template less<-1>(rhs[i], i, x);
+          x[i] = u.template less<-1>(ax[i], i, x) * inverses[i];
         }
       });
     };

@@ -83,7 +83,7 @@ class Multigrid {
       const Grid &fine = levels_[l - 1], &coarse = levels_[l];
       set_diagonals(l, [&](int row) {
         Scalar sum = coarse.within[row];
-        for (const int i : coarse.members[row])
+        for (const int i : coarse.members_of(row))
           sum += i < fine.size() ? fine.weight[i] * fine.diagonal[i] : 0;
         return std::pair{sum, true};
       });
@@ -135,11 +135,14 @@ class Multigrid {
 
   static void link(const Grid& fine, Grid& coarse) {
     const int none = fine.size();
-    coarse.members.assign(coarse.size(), {none, none, none, none});
     coarse.within = coarse.diagonal;
-    std::vector<char> counts(coarse.size());
-    for (int i = 0; i < fine.size(); ++i) {
-      coarse.members[fine.group[i]][counts[fine.group[i]]++] = i;
+    std::vector<int> counts(coarse.size());
+    for (const int row : fine.group) ++counts[row];
+    coarse.most_members = none > 0 && std::ranges::max(counts) > 4 ? 8 : 4;
+    coarse.members.assign(std::size_t(coarse.size()) * coarse.most_members, none);
+    for (int i = fine.size() - 1; i >= 0; --i) {
+      coarse.members[std::size_t(fine.group[i]) * coarse.most_members + --counts[fine.group[i]]] =
+          i;
       coarse.within[fine.group[i]] -= fine.diagonal[i];
     }
     coarse.stale.assign(coarse.size(), 0);
@@ -176,7 +179,7 @@ class Multigrid {
       std::vector<Scalar> sums(coarse.size());
       for (int row = first; row < last; ++row) {
         if (!coarse.stale[row]) continue;
-        for (const int i : coarse.members[row]) {
+        for (const int i : coarse.members_of(row)) {
           if (i == fine.size() || fine.weight[i] == 0) continue;
           fine.for_each_in_row(
               i, [&](int j, Scalar value) { sums[fine.group[j]] += fine.weight[j] * value; });
@@ -201,7 +204,7 @@ class Multigrid {
     a.diagonal = last.diagonal;
     for (int i = 0; i < last.size(); ++i) {
       last.for_each_in_row(i, [&](int j, Scalar value) {
-        // Padding repeats the column that follows it.
+        // Padding repeats the column beside it.
         if (std::ssize(a.columns) == a.starts.back() || a.columns.back() != j) {
           a.columns.push_back(j);
           a.values.push_back(0);
@@ -231,9 +234,11 @@ class Multigrid {
   void smooth_and_correct(std::size_t l, const Vector& b, Vector& z, Vector& half_product) {
     Grid& level = levels_[l];
     level.sweep_forward(b, z);
+    if (l + 1 == levels_.size() && !shared_)
+      return level.template sweep_backward<true>(b, z, half_product);
     if (l + 1 < levels_.size()) correct_from_coarse(l, z);
     if (shared_) shared_->add_border(l, -1, z, border_ = b);
-    level.sweep_backward(shared_ ? border_ : b, z, half_product);
+    level.template sweep_backward<false>(shared_ ? border_ : b, z, half_product);
   }
 
   void correct_from_coarse(std::size_t l, Vector& z) {
@@ -245,8 +250,9 @@ class Multigrid {
     }
     coarse.halves([&, r = level.r.data()](int first, int last) {
       for (int row = first; row < last; ++row) {
-        const auto [a, b, c, d] = coarse.members[row];
-        coarse.b[row] = (r[a] + r[b]) + (r[c] + r[d]);
+        const auto four = [r](const int* i) { return (r[i[0]] + r[i[1]]) + (r[i[2]] + r[i[3]]); };
+        const int* const members = coarse.members_of(row).data();
+        coarse.b[row] = four(members) + (coarse.most_members > 4 ? four(members + 4) : 0);
       }
     });
     solve_coarse(l + 1);

@@ -37,24 +37,27 @@ struct SplitMatrix {
     starts.push_back(int(columns.size()));
   }
 
-  /// Sorts these rows, and finds their middles.
-  void sort_rows(int first, int last) {
-    std::vector<std::pair<int, Scalar>> row;
-    for (int i = first; i < last; ++i) {
-      const int begin = starts[i], end = starts[i + 1];
-      if (!std::is_sorted(columns.begin() + begin, columns.begin() + end)) {
-        row.clear();
-        for (int p = begin; p < end; ++p) row.emplace_back(columns[p], values[p]);
-        if (end - begin > 32) {
-          std::sort(row.begin(), row.end(), [](auto a, auto b) { return a.first < b.first; });
-          for (int p = begin; p < end; ++p) std::tie(columns[p], values[p]) = row[p - begin];
-        } else {
-          place_by_rank(row, begin);
-        }
+  /// Moves the entries left of the diagonal to the front of a row, with the nearest on each side
+  /// next to the middle. Sweeps need no more order than that.
+  void split_row(int i) {
+    const int begin = starts[i], end = starts[i + 1];
+    const auto swap = [&](int p, int q) {
+      std::swap(columns[p], columns[q]);
+      std::swap(values[p], values[q]);
+    };
+    int middle = begin;
+    while (middle < end && columns[middle] < i) ++middle;
+    const int* const all = columns.data();
+    if (std::any_of(all + middle, all + end, [i](int j) { return j < i; })) {
+      // Without a branch, which no processor could predict.
+      for (int p = middle; p < end; ++p) {
+        swap(p, middle);
+        middle += columns[middle] < i;
       }
-      middles[i] = begin;
-      for (int p = begin; p < end; ++p) middles[i] += columns[p] < i;
     }
+    if (middle > begin) swap(middle - 1, int(std::max_element(all + begin, all + middle) - all));
+    if (middle < end) swap(middle, int(std::min_element(all + middle, all + end) - all));
+    middles[i] = middle;
   }
 
   /// The mean of |row sum|/diagonal, each up to 1, and 0 for a row by itself; see `MatrixFacts`.
@@ -66,16 +69,6 @@ struct SplitMatrix {
       total += std::abs(sum) < diagonal[i] ? double(std::abs(sum) / diagonal[i]) : 1;
     }
     return total / double(size());
-  }
-
- private:
-  /// Counting has no branches, and so beats sorting on a short row.
-  void place_by_rank(const std::vector<std::pair<int, Scalar>>& row, int begin) {
-    for (std::size_t k = 0; k < row.size(); ++k) {
-      int p = begin;
-      for (std::size_t l = 0; l < row.size(); ++l) p += row[l].first < row[k].first + int(l < k);
-      std::tie(columns[p], values[p]) = row[k];
-    }
   }
 };
 

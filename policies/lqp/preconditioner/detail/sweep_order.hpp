@@ -3,6 +3,7 @@
 
 #include <lqp/preconditioner/detail/split_matrix.hpp>
 #include <lqp/shifted_matrix.hpp>
+#include <lqp/support/sparse_storage.hpp>
 #include <numeric>
 
 namespace lqp::detail {
@@ -76,69 +77,108 @@ struct OrderedMatrix {
   std::vector<int> order;
   bool symmetric = false;
 
-  explicit OrderedMatrix(const ShiftedMatrix<Scalar>& a) {
-    const Index n = a.size();
-    const SparseView<Scalar>* given = a.jacobian().sparse;
-    order = sweep_order(given ? *given : view_columns(a.assembly().matrix), matrix.cuts);
-    std::vector<int> places(n), next(n + 1);
-    for (int k = 0; k < n; ++k) places[order[k]] = k;
-    const VectorOf<Scalar>* units = a.context().structure().units;
-    a.for_each_in_view(
-        [&](Index i, Index j, Scalar value) { next[places[i] + 1] += i != j && value != 0; });
-    std::partial_sum(next.begin(), next.end(), next.begin());
-    matrix.starts = next;
-    matrix.columns.resize(next[n]);
-    matrix.values.resize(next[n]);
-    matrix.diagonal.setZero(n);
-    a.for_each_in_view([&](Index i, Index j, Scalar value) {
-      if (units) value *= (*units)[i] * (*units)[j];
-      if (i == j) {
-        matrix.diagonal[places[i]] += value;
-      } else if (value != 0) {
-        const int p = next[places[i]]++;
-        matrix.columns[p] = places[j];
-        matrix.values[p] = value;
-      }
-    });
-    // A row by itself is pinned, whatever its diagonal.
-    for (Index i = 0; i < n; ++i) {
-      if (a.is_lone(i)) matrix.diagonal[places[i]] = 1;
-    }
-    matrix.middles.resize(n);
-    std::array<std::array<double, 2>, 2> tests{};
-    const auto finish_half = [&](Index half) {
-      tests[half] = finish_rows(int(half * n / 2), int((half + 1) * n / 2));
+  explicit OrderedMatrix(const ShiftedMatrix<Scalar>& a)
+      : a_(a), units_(a.context().structure().units) {
+    const auto n = int(a.size());
+    SparseStorage<Scalar> copy;
+    const auto copy_by_rows = [&] {
+      copy.assign(n, true, [&](auto add) {
+        a.for_each_in_view(
+            [&](Index i, Index j, Scalar value) { value != 0 ? add(i, j, value) : void(); });
+      });
+      return copy.view();
     };
-    if (matrix.values.size() > 50'000) {
-      a.context().ledger.workers->each(2, finish_half);
-    } else {
-      for (const Index half : {0, 1}) finish_half(half);
+    lines_ = a.jacobian().sparse ? *a.jacobian().sparse : copy_by_rows();
+    matrix.starts.resize(n + 1);
+    std::vector<int> lengths(n);
+    symmetric = survey(lengths);
+    // The columns of a symmetric matrix are its rows.
+    if (!symmetric && !lines_.by_rows) {
+      lines_ = copy_by_rows();
+      survey(lengths);
     }
-    // It need not be exact, as a Jacobian by differences is not.
-    symmetric = std::abs(tests[0][0] + tests[1][0]) <= 1e-6 * std::sqrt(tests[0][1] + tests[1][1]);
+    order = sweep_order(lines_, matrix.cuts);
+    std::vector<int> places(n);
+    for (int k = 0; k < n; ++k) {
+      places[order[k]] = k;
+      matrix.starts[k + 1] = matrix.starts[k] + lengths[order[k]];
+    }
+    matrix.columns.resize(matrix.starts[n]);
+    matrix.values.resize(matrix.starts[n]);
+    matrix.diagonal.setZero(n);
+    matrix.middles.resize(n);
+    in_halves([&](int /*half*/, int first, int last) {
+      for (int k = first; k < last; ++k) copy_row(k, places);
+    });
   }
 
  private:
-  /// Sorts the rows. For scrambled u and v, uᵀAv = vᵀAu shows symmetry without the transpose; this
-  /// returns their difference and the sum of its squared terms.
-  std::array<double, 2> finish_rows(int first, int last) {
-    const auto scrambled = [](unsigned i, unsigned factor) { return double(int(i * i * factor)); };
-    std::array<double, 2> test{};
-    matrix.sort_rows(first, last);
-    const int* const columns = matrix.columns.data();
-    for (int i = first; i < last; ++i) {
-      const int begin = matrix.starts[i], end = matrix.starts[i + 1];
-      double by_u = 0, by_v = 0;
-      for (int p = begin; p < end; ++p) {
-        by_u += double(matrix.values[p]) * scrambled(columns[p], 0x9e3779b9U);
-        by_v += double(matrix.values[p]) * scrambled(columns[p], 0x85ebca6bU);
-      }
-      const double term = scrambled(i, 0x9e3779b9U) * by_v - scrambled(i, 0x85ebca6bU) * by_u;
-      test[0] += term;
-      test[1] += term * term;
-    }
-    return test;
+  template <class Work>
+  void in_halves(Work work) const {
+    const auto half = [&, n = lines_.size](Index k) {
+      work(int(k), int(k * n / 2), int((k + 1) * n / 2));
+    };
+    if (lines_.entries() > 50'000) return a_.context().ledger.workers->each(2, half);
+    for (const Index k : {0, 1}) half(k);
   }
+
+  /// Calls `off(column, value)` for the entries off the diagonal that count, and returns the
+  /// diagonal.
+  template <class Off>
+  Scalar read_line(int i, Off off) const {
+    // A row by itself is pinned, whatever its diagonal.
+    if (a_.is_lone(i)) return 1;
+    Scalar diagonal = 0;
+    for (int p = lines_.starts[i]; p < lines_.starts[i + 1]; ++p) {
+      const int j = lines_.indices[p];
+      const Scalar value =
+          units_ ? lines_.values[p] * (*units_)[i] * (*units_)[j] : lines_.values[p];
+      if (j == i) {
+        diagonal += value;
+      } else if (value != 0 && !a_.is_lone(j)) {
+        off(j, value);
+      }
+    }
+    return diagonal;
+  }
+
+  /// Counts the entries. For scrambled u and v, uᵀAv = vᵀAu shows symmetry without the transpose.
+  bool survey(std::vector<int>& lengths) const {
+    const auto scrambled = [](unsigned i, unsigned factor) { return double(int(i * i * factor)); };
+    std::array<std::array<double, 2>, 2> tests{};
+    in_halves([&](int half, int first, int last) {
+      double sum = 0, squares = 0;
+      for (int i = first; i < last; ++i) {
+        double by_u = 0, by_v = 0;
+        int length = 0;
+        read_line(i, [&](int j, Scalar value) {
+          by_u += double(value) * scrambled(j, 0x9e3779b9U);
+          by_v += double(value) * scrambled(j, 0x85ebca6bU);
+          ++length;
+        });
+        lengths[i] = length;
+        const double term = scrambled(i, 0x9e3779b9U) * by_v - scrambled(i, 0x85ebca6bU) * by_u;
+        sum += term;
+        squares += term * term;
+      }
+      tests[half] = {sum, squares};
+    });
+    // It need not be exact, as a Jacobian by differences is not.
+    return std::abs(tests[0][0] + tests[1][0]) <= 1e-6 * std::sqrt(tests[0][1] + tests[1][1]);
+  }
+
+  void copy_row(int k, const std::vector<int>& places) {
+    int p = matrix.starts[k];
+    matrix.diagonal[k] = read_line(order[k], [&](int j, Scalar value) {
+      matrix.columns[p] = places[j];
+      matrix.values[p++] = value;
+    });
+    matrix.split_row(k);
+  }
+
+  const ShiftedMatrix<Scalar>& a_;
+  const VectorOf<Scalar>* units_;
+  SparseView<Scalar> lines_;
 };
 
 }  // namespace lqp::detail

@@ -32,7 +32,11 @@ class SweepingSystem final : public KrylovSystem<Scalar> {
   }
 
   /// Roughly, on the scale of `FactorCost`.
-  double seconds_per_step() const { return 1.5e-9 * multigrid_.work(); }
+  double seconds_per_step() const { return 1.8e-9 * multigrid_.work(); }
+
+  /// A guess at the time of a factorisation, from the rows that cut the matrix in two. On a mesh it
+  /// is somewhat too low, and on other graphs it may be far too high.
+  double guessed_factor_seconds() const { return 8 * std::pow(double(separator_), 3) / 40e9; }
 
   void apply(const Vector& r, Vector& z, Vector& az) override {
     z.resize(r.size());
@@ -69,6 +73,7 @@ class SweepingSystem final : public KrylovSystem<Scalar> {
     this->kind = ordered.symmetric ? Kind::symmetric : Kind::positive_diagonal;
     this->least_steps_ = 2;
     order_ = std::move(ordered.order);
+    separator_ = a.size() - ordered.matrix.cuts[1];
     const auto goes_on = [&] { return ledger.halt() == Halt::none; };
     if (usable_ && goes_on())
       multigrid_.analyse(std::move(ordered.matrix), levels, ledger.workers, nullptr, &ledger);
@@ -94,6 +99,7 @@ class SweepingSystem final : public KrylovSystem<Scalar> {
 
   std::pair<std::uint64_t, int> version_{};
   bool usable_ = false;
+  Index separator_ = 0;
   std::vector<int> order_;
   Multigrid<Scalar> multigrid_;
   Vector shift_;

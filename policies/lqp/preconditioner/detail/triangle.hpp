@@ -6,7 +6,8 @@ namespace lqp::detail {
 
 /// The entries on one side of the diagonal, laid out for sweeps. Rows are padded with zeros to
 /// whole blocks: most then have one length, and a mispredicted end of a row costs more than the
-/// row. The entry next to the diagonal comes last, since a sweep has only just found its unknown.
+/// row. A sweep reads its triangle in one direction, and in each row comes last to the entry next
+/// to the diagonal, whose unknown it has only just found.
 template <class Scalar>
 struct Triangle {
   Eigen::VectorXi starts, columns;
@@ -22,11 +23,12 @@ struct Triangle {
     columns.resize(starts[n]);
     values.resize(starts[n]);
     for (int i = 0; i < n; ++i) {
-      const int first = upper ? a.starts[i + 1] - 1 : a.starts[i], step = upper ? -1 : 1;
-      for (int p = starts[i], k = starts[i + 1] - length(i); p < starts[i + 1]; ++p) {
-        const int from = first + step * std::max(p - k, 0);
-        columns[p] = a.columns[from];
-        values[p] = p < k ? 0 : a.values[from];
+      const int first = upper ? a.middles[i] : a.starts[i], count = length(i);
+      const int padding = upper ? 0 : starts[i + 1] - starts[i] - count;
+      for (int p = starts[i]; p < starts[i + 1]; ++p) {
+        const int k = p - starts[i] - padding, nearest = std::clamp(k, 0, count - 1);
+        columns[p] = a.columns[first + nearest];
+        values[p] = k == nearest ? a.values[first + k] : 0;
       }
     }
   }
@@ -40,14 +42,19 @@ struct Triangle {
     explicit Rows(const Triangle& t)
         : starts(t.starts.data()), columns(t.columns.data()), values(t.values.data()) {}
 
-    /// sum − row·x
-    Scalar less(Scalar sum, int i, const Scalar* x) const {
-      const auto term = [&](int p) { return values[p] * x[columns[p]]; };
-      for (int p = starts[i], end = starts[i + 1]; p < end; p += Block) {
+    /// sum − row·x, reading forwards or backwards.
+    template <int Direction = 1>
+    [[gnu::always_inline]] Scalar less(Scalar sum, int i, const Scalar* x) const {
+      const Index first = Direction > 0 ? starts[i] : starts[i + 1] - 1,
+                  end = Direction > 0 ? starts[i + 1] : starts[i] - 1;
+      for (Index p = first; p != end; p += Direction * Block) {
+        const auto term = [&](int k) {
+          return values[p + Direction * k] * x[columns[p + Direction * k]];
+        };
         if constexpr (Block == 4) {
-          sum = (sum - (term(p) + term(p + 1) + term(p + 2))) - term(p + 3);
+          sum = (sum - (term(0) + term(1) + term(2))) - term(3);
         } else {
-          sum = (sum - term(p)) - term(p + 1);
+          sum = (sum - term(0)) - term(1);
         }
       }
       return sum;
