@@ -22,9 +22,7 @@ TERMS = {
     "libaec": "BSD-2-Clause",
     "libamplsolver": "MIT-like",
     "libmatio": "BSD-2-Clause",
-    "mumps": "CECILL-C; PORD: public domain",
     "openblas": "BSD-3-Clause",
-    "scotch": "CECILL-C, whose full text is in mumps.txt",
     "xz-utils": "liblzma: public domain",
     "zlib": "Zlib",
 }

@@ -27,13 +27,13 @@ endfunction()
 
 if(LQP_SANITIZE)
   # Instrumenting a template is slow, so the sources that share most of them are compiled together.
-  file(GLOB sources CONFIGURE_DEPENDS core/*.cpp policies/*.cpp io/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.cpp policies/*.cpp io/*.cpp)
   add_doctest(sanitized ${sources})
   return()
 endif()
 
 foreach(folder core policies io)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_doctest(${folder} ${sources})
 endforeach()
 

@@ -31,3 +31,23 @@ TEST_CASE("ten threads that solve at once get the results they get alone") {
     CHECK(alone.evaluations == together[k].evaluations);
   }
 }
+
+TEST_CASE("threads that factorise at once, each with helpers of its own, get the same answer") {
+  const Eigen::SparseMatrix<double> symmetric = lqp::problems::ObstacleGrid(75).matrix();
+  Eigen::SparseMatrix<double> general = symmetric;
+  general.coeffRef(1, 0) /= 2;
+  const lqp::Vector b = lqp::Vector::Ones(symmetric.rows());
+  std::array<std::optional<lqp::Vector>, 4> found;
+  {
+    std::vector<std::jthread> threads;
+    threads.reserve(found.size());
+    for (int k = 0; k < 4; ++k) {
+      threads.emplace_back([&, k] {
+        const auto& m = k < 2 ? symmetric : general;
+        found[k] =
+            lqp::Factorization(m, lqp::linear::SparseDirect{}, {.threads = 1 + k % 2}).solve(b);
+      });
+    }
+  }
+  CHECK((found[0] && found[0] == found[1] && found[2] && found[2] == found[3]));
+}

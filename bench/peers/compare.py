@@ -3,10 +3,13 @@
 
 import argparse
 import statistics
+import tempfile
 from pathlib import Path
 
+import programs
 import rivals
 from timing import LQP, Timing, best, duration, run
+from write import write
 
 DENSE = [f"petsc/{{}}/-ksp_type gmres -pc_type none -ksp_rtol {r}" for r in ("1e-1", "1e-2")]
 DENSE += ["petsc/{}/-ksp_type gmres -pc_type none -ksp_rtol 1e-2 -snes_linesearch_type basic"]
@@ -57,7 +60,6 @@ def summary(title: str, ratios: dict[str, float]) -> None:
 
 
 def files(program: str, data: Path) -> None:
-    print("\n| Files | Count | Geometric mean | Losses |\n|---|--:|--:|---|")
     anew, reused, kkt = {}, {}, {}
     for path in sorted(data.glob("siconos/*.dat")):
         timings = run(program, str(path), [LQP, "lqp/0/reused", *SMALL], 2)
@@ -74,13 +76,26 @@ def files(program: str, data: Path) -> None:
     summary("KKT systems, against PIQP on their programs", kkt)
 
 
+def drawn_programs(program: str) -> None:
+    ratios = {}
+    with tempfile.TemporaryDirectory() as store:
+        for name in programs.PROBLEMS:
+            folder = write(name, Path(store) / name)
+            (ours,) = run(program, str(folder), [LQP], 10)
+            primal = programs.unknowns_of(rivals.read(folder).m)
+            ratios[name] = rivals.piqp_on_kkt(folder, primal) / ours.seconds
+    summary("KKT systems of ten families, likewise", ratios)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", help="the bench-peers program")
     parser.add_argument("--data", type=Path, help="a folder with siconos/ and maros-meszaros/")
     given = parser.parse_args()
+    print("\n| Problems | Count | Geometric mean | Losses |\n|---|--:|--:|---|")
     if given.data:
         files(given.program, given.data)
+    drawn_programs(given.program)
     families(given.program)
 
 

@@ -6,7 +6,7 @@ namespace lqp::bench {
 
 Trial lqp_trial(const PeerCase& problem, int threads, bool reused) {
   const bool orthant = problem.lower.isZero(0) && (problem.upper.array() == infinity).all();
-  const Options options{.tolerance = tolerance, .threads = threads};
+  const Options options{.threads = threads};
   const auto pose = [&problem, orthant](auto function) {
     return orthant ? Problem{std::move(function)}
                    : Problem{std::move(function), problem.lower, problem.upper};

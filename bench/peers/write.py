@@ -6,11 +6,12 @@ from pathlib import Path
 
 import further
 import numpy as np
+import programs
 import scipy.sparse as sp
 import thirteen
 from scipy.io import mmwrite
 
-PROBLEMS = thirteen.PROBLEMS | further.PROBLEMS
+PROBLEMS = thirteen.PROBLEMS | further.PROBLEMS | programs.PROBLEMS
 
 
 def write(name: str, folder: Path, scale: float = 1) -> Path:

@@ -77,7 +77,8 @@ class Factorization {
       });
       // A singular matrix gives a huge x, whose rounding hides b.
       const Scalar rounding = 10 * epsilon_of<Scalar> * terms.norm();
-      if (residual.norm() <= rounding && rounding <= Scalar(1e-2) * b.norm()) break;
+      if (!(rounding <= Scalar(1e-2) * b.norm())) return {};
+      if (residual.norm() <= rounding) break;
     }
     return ready_ ? std::optional(x) : std::nullopt;
   }

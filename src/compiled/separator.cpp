@@ -132,7 +132,7 @@ int match(const WeightedGraph& graph, Random& random, std::vector<int>& group) {
   const int n = graph.size();
   const int heaviest = 1 + std::accumulate(graph.weights.begin(), graph.weights.end(), 0) / 40;
   std::vector<int> order(n), partner(n, -1);
-  for (int i = 0; i < n; ++i) order[i] = std::exchange(order[i - random.below(i % 4096 + 1)], i);
+  for (int i = 0; i < n; ++i) std::swap(order[i] = i, order[i - random.below(i % 4096 + 1)]);
   for (const int i : order) {
     if (partner[i] >= 0) continue;
     int best = i;

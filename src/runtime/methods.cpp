@@ -10,11 +10,6 @@ namespace {
 
 constexpr std::string_view scaling = "scaling", extrapolation = "extrapolation",
                            linear_axis = axis::Linear::name;
-constexpr std::array linear_axes{linear_axis, axis::Krylov::name, axis::Preconditioner::name};
-
-bool is_linear(std::string_view axis) {
-  return std::ranges::find(linear_axes, axis) != linear_axes.end();
-}
 
 /// The last choice on an axis.
 std::string choice_on(const MethodChoice& choice, std::string_view axis, std::string otherwise) {
@@ -24,42 +19,22 @@ std::string choice_on(const MethodChoice& choice, std::string_view axis, std::st
   return otherwise;
 }
 
-/// A Krylov method or a preconditioner asks for the solver that is made of them.
-AnyLinear chosen_linear(const MethodChoice& choice) {
-  AnyIterative iterative;
-  bool has_parts = false;
-  AnyIterative::for_each_part(iterative, [&]<class Slot>(Slot& slot) {
-    const std::string name = choice_on(choice, Slot::Axis::name, "");
-    if (!name.empty()) slot.choose(name);
-    has_parts |= !name.empty();
-  });
-  const std::string name = choice_on(choice, linear_axis, AnyIterative::name);
-  AnyLinear linear;
-  linear.choose(name);
-  if (has_parts && name != AnyIterative::name)
-    detail::refuse("a Krylov method or a preconditioner needs the linear solver iterative, not ",
-                   name);
-  if (has_parts) linear.assign(iterative);
-  return linear;
-}
-
 /// Returns whether it has a linear solver at all.
 template <class Owner>
-bool set_linear(Owner& owner, const AnyLinear& linear) {
+bool choose_linear(Owner& owner, const std::string& name) {
   bool found = std::is_same_v<Owner, AnyLinear>;
   if constexpr (std::is_same_v<Owner, AnyLinear>) {
-    owner = linear;
+    owner.choose(name);
   } else if constexpr (detail::HasParts<Owner>) {
-    Owner::for_each_part(owner, [&](auto& part) { found |= set_linear(part, linear); });
+    Owner::for_each_part(owner, [&](auto& part) { found |= choose_linear(part, name); });
   }
   return found;
 }
 
 template <class MethodType>
 MethodType with_linear(MethodType method, const MethodChoice& choice) {
-  const bool is_chosen = std::ranges::any_of(
-      choice.policies, [](const auto& change) { return is_linear(change.first); });
-  if (is_chosen && !set_linear(method, chosen_linear(choice)))
+  const std::string name = choice_on(choice, linear_axis, "");
+  if (!name.empty() && !choose_linear(method, name))
     detail::refuse("the method ", choice.name, " solves no linear system");
   return method;
 }
@@ -81,7 +56,7 @@ AnyMethod configure(const Method<Policies...>& alias, const MethodChoice& choice
 template <class MethodType>
 AnyMethod configure(const MethodType& /*alias*/, const MethodChoice& choice) {
   for (const auto& [axis, policy] : choice.policies) {
-    if (axis != scaling && axis != extrapolation && !is_linear(axis))
+    if (axis != scaling && axis != extrapolation && axis != linear_axis)
       detail::refuse("the method ", choice.name, " has no ", axis, " to replace");
   }
   return {choice.name, with_linear(typename Opened<MethodType>::type{}, choice)};
@@ -141,8 +116,9 @@ AnyMethod make_method(const MethodChoice& choice) {
 }
 
 std::string method_meant_by(const MethodChoice& changes) {
-  const bool only_linear = std::all_of(changes.policies.begin(), changes.policies.end(),
-                                       [](const auto& change) { return is_linear(change.first); });
+  const bool only_linear =
+      std::all_of(changes.policies.begin(), changes.policies.end(),
+                  [](const auto& change) { return change.first == linear_axis; });
   return only_linear && changes.parameters.empty() ? "auto" : "bnouhachem2012";
 }
 
@@ -171,8 +147,6 @@ std::vector<Entry> list_policies() {
   };
   FlexibleMethod::for_each_part(method, add);
   add(AnyLinear{});
-  add(AnyKrylov{});
-  add(AnyPreconditioner{});
   entries.push_back({"ruiz", std::string(scaling), {}});
   entries.push_back({Inertia::name, std::string(extrapolation), parameters_of(Inertia{})});
   entries.push_back({Anchoring::name, std::string(extrapolation), parameters_of(Anchoring{})});
@@ -184,8 +158,7 @@ std::vector<std::string> list_axes() {
   const FlexibleMethod method;
   FlexibleMethod::for_each_part(
       method, [&]<class Slot>(const Slot& /*slot*/) { axes.emplace_back(Slot::Axis::name); });
-  axes.insert(axes.end(), linear_axes.begin(), linear_axes.end());
-  for (const std::string_view axis : {scaling, extrapolation}) axes.emplace_back(axis);
+  for (const std::string_view axis : {linear_axis, scaling, extrapolation}) axes.emplace_back(axis);
   return axes;
 }
 

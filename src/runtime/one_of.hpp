@@ -47,17 +47,21 @@ struct OneOf {
     refresh();
   }
 
-  void choose(std::string_view wanted) {
-    std::string known;
-    bool found = false;
+  static std::string names() {
+    return detail::text(First::name, detail::text(", ", Rest::name)...);
+  }
+
+  /// False if there is none of that name.
+  bool try_to_choose(std::string_view wanted) {
     const auto consider = [&]<class Candidate>(Candidate candidate) {
-      known += detail::text(known.empty() ? "" : ", ", Candidate::name);
-      if (Candidate::name != wanted) return;
-      assign(candidate);
-      found = true;
+      if (Candidate::name == wanted) assign(candidate);
+      return Candidate::name == wanted;
     };
-    (consider(First{}), ..., consider(Rest{}));
-    if (!found) detail::refuse("there is no ", Axis::name, " '", wanted, "'; there are ", known);
+    return (consider(First{}) || ... || consider(Rest{}));
+  }
+  void choose(std::string_view wanted) {
+    if (!try_to_choose(wanted))
+      detail::refuse("there is no ", Axis::name, " '", wanted, "'; there are ", names());
   }
 
   template <class P>
@@ -189,7 +193,24 @@ struct AnyPreconditioner : OneOfList<registry::preconditioners, OneOfSystems> {}
 struct AnyIterative : linear::Iterative<AnyKrylov, AnyPreconditioner> {};
 template <class... Policies>
 using OneOfSolvers = OneOf<Policies..., AnyIterative>;
-struct AnyLinear : OneOfList<registry::linear_solvers, OneOfSolvers> {};
+
+struct AnyLinear : OneOfList<registry::linear_solvers, OneOfSolvers> {
+  /// A solver; or a Krylov method, a preconditioner, or both with a + between them.
+  void choose(std::string_view wanted) {
+    if (try_to_choose(wanted)) return;
+    AnyIterative both;
+    const std::size_t plus = wanted.find('+');
+    if (plus != std::string_view::npos) {
+      both.krylov.choose(wanted.substr(0, plus));
+      both.preconditioner.choose(wanted.substr(plus + 1));
+    } else if (!both.krylov.try_to_choose(wanted) && !both.preconditioner.try_to_choose(wanted)) {
+      detail::refuse("there is no linear '", wanted, "'; there are ", names(),
+                     "; or a Krylov method (", AnyKrylov::names(), "), a preconditioner (",
+                     AnyPreconditioner::names(), "), or both, as in gmres+jacobi");
+    }
+    assign(both);
+  }
+};
 
 /// A method or a policy with its linear solver, if it has one, left open until run time.
 template <class T>

@@ -1,4 +1,3 @@
-#include <fstream>
 #include <lqp/support/random.hpp>
 
 #include "support/helpers.hpp"
@@ -46,36 +45,6 @@ TEST_CASE("an elementwise term may be any callable") {
   const PlusElementwise cubic{Affine{Matrix::Identity(2, 2), vector({-2, -18})},
                               [](Index i, double x) { return double(i + 1) * x * x * x; }};
   CHECK((run({cubic}, vector({5, 5})).x - vector({1, 2})).norm() < 1e-6);
-}
-
-TEST_CASE("a control group's quota is read in both versions of its files") {
-  const auto group =
-      std::filesystem::temp_directory_path() / detail::text("lqp-group-", ::getpid());
-  std::filesystem::create_directory(group);
-  std::ofstream(group / "cpu.max") << "max 100000\n";
-  CHECK(detail::quota_in(group) > 1e6);
-  std::ofstream(group / "cpu.max") << "300000 100000\n";
-  CHECK(detail::quota_in(group) == 3);
-  std::ofstream(group / "cpu.cfs_quota_us") << "50000\n";
-  std::ofstream(group / "cpu.cfs_period_us") << "100000\n";
-  CHECK(detail::quota_in(group) == 0.5);
-  std::filesystem::remove_all(group);
-}
-
-TEST_CASE("work that cannot be cut short is left behind when the solve is halted") {
-  std::atomic<bool> interrupt{false};
-  const auto released = std::make_shared<std::atomic<bool>>(false);
-  detail::Ledger ledger;
-  ledger.open(Options{.interrupt = &interrupt});
-  CHECK(detail::run_abandonably([] {}, 1, ledger));
-  const auto work = [&interrupt, released] {
-    interrupt = true;
-    released->wait(false);
-  };
-  CHECK_FALSE(detail::run_abandonably(work, 1, ledger));
-  CHECK(detail::has_abandoned_work());
-  *released = true;
-  released->notify_all();
 }
 
 }  // namespace lqp::testing

@@ -11,9 +11,9 @@ pytestmark = pytest.mark.skipif(not shutil.which("dpkg-query"), reason="not Debi
 
 
 def test_a_bundled_library_gets_its_licence_and_the_texts_that_it_refers_to():
-    notices = debian_notices(["*/libdmumps_seq.a", "*/libgfortran.so.5", "/usr/include/stdio.h"])
-    assert set(notices) == {"mumps", "gcc"}
-    assert "CeCILL-C" in notices["mumps"].text
+    notices = debian_notices(["*/libmatio.a", "*/libgfortran.so.5", "/usr/include/stdio.h"])
+    assert set(notices) == {"libmatio", "gcc"}
+    assert "BSD" in notices["libmatio"].text
     assert "TERMS AND CONDITIONS" in notices["gcc"].text
 
 
@@ -23,4 +23,4 @@ def test_a_bundled_library_gets_its_licence_and_the_texts_that_it_refers_to():
 )
 def test_a_library_without_an_accepted_licence_stops_the_build(library, complaint):
     with pytest.raises(SystemExit, match=complaint):
-        debian_notices(["*/libdmumps_seq.a", library])
+        debian_notices(["*/libmatio.a", library])

@@ -41,11 +41,11 @@ def test_one_message_names_every_package_and_the_compiler(tmp_path):
 
 def test_pyomo_support_is_dropped_only_on_request(tmp_path):
     hidden = f"-DCMAKE_IGNORE_PATH={cached('ASL_INCLUDE')};/usr/include/ampl-netlib-solvers"
-    done = configure(tmp_path, hidden, "-DLQP_WITHOUT=matio,mumps")
+    done = configure(tmp_path, hidden, "-DLQP_WITHOUT=matio")
     assert packages_asked_for(done) == {"libamplsolver-dev"}
-    assert "Pyomo" in done.stderr and "LQP_WITHOUT=matio,mumps,asl" in done.stderr
+    assert "Pyomo" in done.stderr and "LQP_WITHOUT=matio,asl" in done.stderr
 
-    done = configure(tmp_path, hidden, "-DLQP_WITHOUT=matio,mumps,asl")
+    done = configure(tmp_path, hidden, "-DLQP_WITHOUT=matio,asl")
     assert done.returncode == 0, done.stderr
     defined = set(re.findall(r"LQP_HAS_(\w+)", (tmp_path / "build/build.ninja").read_text()))
     assert defined == {"ZLIB", "HDF5", "LAPACK"}
@@ -55,7 +55,7 @@ def test_the_ampl_library_is_found_under_its_upstream_name(tmp_path):
     for link, target in ("lib/libasl.so", "ASL_LIBRARY"), ("include/asl", "ASL_INCLUDE"):
         (tmp_path / link).parent.mkdir()
         (tmp_path / link).symlink_to(cached(target))
-    done = configure(tmp_path, f"-DCMAKE_PREFIX_PATH={tmp_path}", "-DLQP_WITHOUT=matio,mumps")
+    done = configure(tmp_path, f"-DCMAKE_PREFIX_PATH={tmp_path}", "-DLQP_WITHOUT=matio")
     assert done.returncode == 0, done.stderr
     rules = (tmp_path / "build/build.ninja").read_text()
     assert f"{tmp_path}/lib/libasl.so" in rules and f"{tmp_path}/include/asl" in rules

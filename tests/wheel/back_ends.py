@@ -1,4 +1,4 @@
-"""Solves through OpenBLAS, MUMPS and our own vector loops, briefly enough for an emulator."""
+"""Solves through OpenBLAS and our own vector loops, briefly enough for an emulator."""
 
 import lqp
 import numpy as np

@@ -22,7 +22,7 @@ package=$(echo /trial/venv/lib/python3*/site-packages/lqp)
 loaded=$(ldd "$package/_lib/lqp-program" "$package"/_native*.so)
 ! grep '=>' <<<"$loaded" | grep -Ev '=> /trial/venv/|lib(c|m|z|gcc_s|stdc\+\+)\.so' ||
   fail "it needs the libraries above"
-for library in openblas scotch amplsolver; do
+for library in openblas amplsolver; do
   grep -q "lqp.libs/lib$library" <<<"$loaded" || fail "it does not load its own $library"
 done
 if ld.so --help | grep -q 'x86-64-v3 (supported'; then

@@ -87,16 +87,17 @@ class InteriorWith<Linear>::Stepper {
     // Only the corrector is checked: what it shows of the factors holds for the other solves too.
     tolerated_ = fruitless_ > 1 ? 0 : Scalar(method_.tolerated_error);
     if (!find_direction(context, false)) return Step::stalled;
-    const bool near = affine_ && gap < Scalar(1e-5);
-    if (near) leap_.x = x_ + 2 * move_.x;
     const Scalar ratio = gap > 0 ? gap_after(context, std::min(Scalar(1), longest_)) / gap : 0;
+    const bool near = affine_ && gap < Scalar(1e-5) && ratio > Scalar(0.05);
+    if (near) leap_.x = x_ + 2 * move_.x;
     const Scalar centring = std::clamp(ratio * ratio * ratio * ratio, Scalar(1e-4), Scalar(1));
     sides_.target += centring * gap - move_.slack * move_.multiplier;
     // Without a strict interior, the multipliers grow as the gap over the infeasibility. So the
     // infeasibility is held to the pace of the gap.
     if (gap > 0)
-      share_ = std::clamp(1 - Scalar(0.5) * centring * gap / (first_gap_ * remaining_), Scalar(0),
-                          Scalar(1));
+      share_ = std::clamp(1 - Scalar(0.5) * centring * gap /
+                                  (first_gap_ * remaining_),
+                          Scalar(0), Scalar(1));
     if (!find_direction(context, true)) return Step::stalled;
     recentre(context, centring * gap);
     // Near the solution it may go nearly all the way to the bounds.
@@ -270,7 +271,8 @@ class InteriorWith<Linear>::Stepper {
   }
 
   /// Where a slack and its multiplier both tend to zero, a Newton step only halves them, so twice
-  /// that step is far nearer to the solution. It is shown, but the path does not follow it.
+  /// that step is far nearer to the solution. It is shown, but the path does not follow it. Where
+  /// the gap falls faster than that, it would only overshoot.
   void try_leap(const ContextType& context, Point<Scalar>& next) {
     context.space.project(leap_.x);
     leap_.f.resize(x_.size());

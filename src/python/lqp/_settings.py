@@ -51,7 +51,7 @@ def name_meant_by(name: str, options: Options | None) -> str:
     """Where none is named, options change the paper's method, unless they are only `linear`."""
     if name is not AUTO:
         return name
-    return "bnouhachem2012" if set(options or ()) - {"linear", "krylov", "preconditioner"} else "auto"
+    return "bnouhachem2012" if set(options or ()) - {"linear"} else "auto"
 
 
 @lru_cache

@@ -78,8 +78,10 @@ class Refined {
       return Step::stalled;
     if (take_correction(current, next)) return Step::moved;
     const bool returns = std::exchange(run_.is_correcting, false);
+    const bool is_rough = inner_.is_scaled() &&
+                          !(run_.kept_relative > 0 && run_.kept_relative <= Small::tight_residual);
     const bool gives_up = run_.has_kept &&
-                          ++run_.idle_steps > (inner_.is_scaled() ? scaled_patience : patience) &&
+                          ++run_.idle_steps > (is_rough ? scaled_patience : patience) &&
                           can_fall_back();
     // The driver asks for much more, as it does not know how little is missing.
     Ledger& ledger = context_->ledger;
@@ -109,7 +111,7 @@ class Refined {
 
  private:
   /// Steps of the inner method that may pass without halving the relative residual; more
-  /// where it is in scaled units, and the tolerance has vouched for nothing.
+  /// where it is in scaled units, and nothing has vouched for the point.
   static constexpr int patience = 12, scaled_patience = 120;
   /// A root of multiplicity m takes about 36m corrections to reach zero; and this many may
   /// fail to lower the residual.
@@ -193,22 +195,29 @@ class Refined {
            (excused || !context_->structure().affine() || !run_.is_converging);
   }
 
-  /// For an affine F the last step, times what it has left of the residual, foretells the next.
+  /// For an affine F the last step, times what it has left of the residual, foretells the next; but
+  /// the error may well fall more slowly than the residual.
+  static double foretold_error(CandidateOf<Scalar>& candidate) {
+    constexpr double least_ratio = 0.01;
+    return candidate.relative_step() * std::max(candidate.residual_ratio(), least_ratio);
+  }
+
   bool needs_no_correction(CandidateOf<Scalar>& candidate, bool settled) const {
     const double relative = candidate.relative_residual();
     if (context_->space.set()) return relative <= Small::error;
     if (relative > (candidate.is_above_tolerance() ? negligible : Small::tight_residual))
       return false;
     if (!can_afford_correction()) return true;
+    // The size of an unknown that nothing drives is that of its start, which may dwarf all of x.
     return context_->structure().affine() && settled && !candidate.is_above_tolerance() &&
-           (relative <= Small::worst_rounding ||
-            candidate.relative_step() * candidate.residual_ratio() <= Small::error);
+           relative * sizes_->of_x.maxCoeff() <= Small::error * double(candidate.point().magnitude) &&
+           (relative <= Small::worst_rounding || foretold_error(candidate) <= Small::error);
   }
 
   /// The share of its residual with which the candidate would have needed no correction.
   static double shortfall(CandidateOf<Scalar>& candidate) {
     return std::min(Small::tight_residual / candidate.relative_residual(),
-                    Small::error / (candidate.relative_step() * candidate.residual_ratio()));
+                    Small::error / foretold_error(candidate));
   }
 
   /// Returns whether the correction is evidence.

@@ -27,7 +27,9 @@ class Refinement {
 
   /// Without pivoting, a smaller pivot would leave factors that refinement cannot mend.
   Scalar floored_pivot(const ShiftedMatrix<Scalar>& a, Index i, Scalar entry) const {
-    constexpr Scalar floor = sizeof(Scalar) > sizeof(float) ? Scalar(1e-11) : Scalar(1e-4);
+    constexpr Scalar floor = sizeof(Scalar) > sizeof(float)
+                                    ? Scalar(1e-11)
+                                    : Scalar(1e-4);
     const Scalar value = pivot(a, i, entry);
     return value >= 0 ? std::max(value, floor) : value;
   }

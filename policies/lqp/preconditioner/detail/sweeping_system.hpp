@@ -116,7 +116,7 @@ struct Sweeping {
   KrylovSystem<Scalar>* system(const ShiftedMatrix<Scalar>& a, State<Scalar>& state) const {
     if (state.prepare(a, Wanted)) return &state;
     if (a.context().halted()) return nullptr;
-    refuse("the linear solver ", Policy::name, " needs a Jacobian with a positive diagonal");
+    refuse("the preconditioner ", Policy::name, " needs a Jacobian with a positive diagonal");
   }
 };
 
