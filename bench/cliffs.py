@@ -62,7 +62,7 @@ def with_long_rows(m: Any, count: int, length: int) -> Any:
 
 def changes() -> Iterator[tuple[str, Solve, Solve]]:
     cube, rows = grid(19, 3), RANDOM.permutation(19**3)
-    direct = {"options": {"linear": "sparse-direct"}}
+    direct = {"method": "interior", "options": {"linear": "sparse-direct"}}
     yield "Rows shuffled", lcp(cube, -np.inf, **direct), lcp(cube[rows], -np.inf)
     one = sp.eye(28**3 // 2)
     slab = grid(28, 3)[: one.shape[0], : one.shape[0]]
@@ -79,11 +79,11 @@ def changes() -> Iterator[tuple[str, Solve, Solve]]:
         "A dense row in a pattern",
         *(cubic(m, by_pattern=True) for m in (square, with_budget(square))),
     )
-    upper = np.where(np.arange(30**3) < 30**3 // 10, np.inf, 0)
-    part = grid(30, 3)[: 30**3 // 10, : 30**3 // 10]
-    yield "Nine times as many fixed unknowns", cubic(part), cubic(grid(30, 3), 0, upper)
+    cube, kept = grid(30, 3), np.arange(30**3) // 2700 == 3
+    whole = cubic(cube, 0, np.where(kept, np.inf, 0))
+    yield "Nine times as many fixed unknowns", cubic(cube[kept][:, kept]), whole
     square = grid(150, 2)
-    yield "One dense row and column", lcp(square), lcp(with_budget(square))
+    yield "One dense row and column", lcp(square), lcp(with_budget(square), rest=1)
     yield "100 rows of 400 entries", lcp(square), lcp(with_long_rows(square, 100, 400))
     flipped = square.tolil()
     flipped[7, 7] = 0
@@ -99,7 +99,7 @@ def thresholds() -> Iterator[tuple[str, Solve, Solve]]:
     exact = partial(lcp, method="interior")
     yield "Accurate steps on 1936, and 2025", exact(grid(44, 2)), exact(grid(45, 2))
     yield "The same on a graph", exact(graph(1999, 4)), exact(graph(2000, 4))
-    yield "Dense with zeros, 196 and 225", lcp(grid(14, 2).toarray()), lcp(grid(15, 2).toarray())
+    yield "Dense with zeros, 361 and 400", lcp(grid(19, 2).toarray()), lcp(grid(20, 2).toarray())
     for name, make in ("a graph", partial(graph, 1500)), ("a band", partial(band, 1500)):
         below, above = (make(size).toarray() for size in (72, 82))
         yield f"Dense, a tenth full or more, {name}", lcp(below), lcp(above)

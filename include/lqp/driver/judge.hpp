@@ -125,14 +125,17 @@ class Judge final : public AnyJudge<Scalar> {
 
   /// Only a matrix gives sizes for no calls of F; and whoever has asked for an end does not wait.
   bool is_worth_measuring(const Point<Scalar>& point, Status status) const {
-    constexpr Index measured_in_no_time = 100'000;
+    constexpr Index measured_in_no_time = 1'000'000;
     if (candidate_.relative_ || !point.finite()) return point.finite();
     const bool tested = by_default_ || given_.relative < infinity;
-    const bool has_matrix = candidate_.context().structure().has_matrix();
+    const Structure<Scalar> f = candidate_.context().structure();
+    const bool has_matrix = f.has_matrix();
     if (status == Status::solved) return options_->rtol && has_matrix;
     if (status == Status::stalled || status == Status::iteration_limit)
       return tested || (options_->rtol && has_matrix);
-    return (tested || options_->rtol) && has_matrix && point.x.size() < measured_in_no_time;
+    const Index entries =
+        f.sparse ? f.sparse->entries() + 5 * point.x.size() : point.x.size() * point.x.size();
+    return (tested || options_->rtol) && has_matrix && entries < measured_in_no_time;
   }
 
   const OptionsOf<Scalar>* options_ = nullptr;

@@ -24,10 +24,29 @@ class SparseStorage {
       indices_[p] = int(by_rows ? j : i);
       values_[p] = value;
     });
+    starts_.pop_back();
+  }
+
+  /// The nonzeros in these rows and columns, in one pass.
+  void assign(const DenseView<Scalar>& m, const std::vector<int>& kept) {
+    by_rows_ = m.by_rows;
+    starts_.assign(1, 0);
+    indices_.clear();
+    values_.clear();
+    for (const int k : kept) {
+      const Scalar* const line = m.line(k);
+      for (std::size_t l = 0; l < kept.size(); ++l) {
+        if (line[kept[l]] == 0) [[likely]]
+          continue;
+        indices_.push_back(int(l));
+        values_.push_back(line[kept[l]]);
+      }
+      starts_.push_back(int(values_.size()));
+    }
   }
 
   SparseView<Scalar> view() const {
-    return {values_.data(), starts_.data(), indices_.data(), std::ssize(starts_) - 2, by_rows_};
+    return {values_.data(), starts_.data(), indices_.data(), std::ssize(starts_) - 1, by_rows_};
   }
 
  private:

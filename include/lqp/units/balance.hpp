@@ -27,29 +27,35 @@ class Balance {
   bool positive_diagonal = false;
 
   /// The vector q of J·x + q helps to scale a matrix that lacks a diagonal.
-  void find(const Linearization<Scalar>& j, const Vector& q) {
+  /// False if the solve was halted, and the matrix is too large to go on with.
+  bool find(const Linearization<Scalar>& j, const Vector& q, const Ledger& ledger) {
     const Index n = q.size();
+    const auto is_halted = [&] { return is_cut_short(couplings_.size() + 2 * n, ledger); };
     read_diagonal(j, n);
     const bool even =
         positive_diagonal && diagonal_.maxCoeff() < even_spread * diagonal_.minCoeff();
     parts = find_couplings(j, n, !even, couplings_, part);
+    if (is_halted()) return false;
     rows.setOnes(n);
     lopsided = false;
     if (!is_nearly_symmetric(even)) {
       if (even) find_couplings(j, n, true, couplings_, part);
-      find_tilt();
+      find_tilt(ledger);
     }
+    if (is_halted()) return false;
     if (positive_diagonal) {
       columns = rows.cwiseProduct(diagonal_).cwiseSqrt().cwiseInverse();
     } else {
-      equilibrate(q);
+      equilibrate(q, ledger);
     }
+    if (is_halted()) return false;
     rows.array() *= columns.array();
     if (couplings_.size() > 10'000) {
       // Assigning {} would keep the memory.
       couplings_ = std::vector<Coupling>();
       equations_ = std::vector<LogEquation>();
     }
+    return true;
   }
 
  private:
@@ -81,7 +87,7 @@ class Balance {
   }
 
   /// Weights for the rows that make the couplings equal both ways.
-  void find_tilt() {
+  void find_tilt(const Ledger& ledger) {
     const Index n = rows.size();
     equations_.clear();
     double steepest = 0;
@@ -112,7 +118,7 @@ class Balance {
         logs = sign * sizes;
     }
     for (const int steps : {60, 5, 0}) {
-      fit_logs(equations_, steps, tilt = logs);
+      fit_logs(equations_, steps, tilt = logs, ledger);
       if (range(tilt) <= plausible) break;
     }
     lopsided = misfit(equations_, tilt) < as_given / 2 && range(tilt) > std::log(even_spread);
@@ -149,7 +155,7 @@ class Balance {
 
   /// Curtis and Reid's scaling, which is unique, and then Ruiz's, which bounds the entries. It uses
   /// up the couplings.
-  void equilibrate(const Vector& q) {
+  void equilibrate(const Vector& q, const Ledger& ledger) {
     const auto n = int(rows.size());
     for (Coupling& c : couplings_)
       c.forth = std::sqrt(rows[c.i] * c.forth) * std::sqrt(rows[c.j] * c.back);
@@ -168,7 +174,7 @@ class Balance {
       if (q[i] != 0) equations_.push_back({i, n + part[i], 1, -std::log(rows[i] * std::abs(q[i]))});
     }
     Vector logs = Vector::Zero(n + parts), largest(n);
-    fit_logs(equations_, 40, logs);
+    fit_logs(equations_, 40, logs, ledger);
     columns = logs.head(n).array().exp();
     for (int pass = 0; pass < 4; ++pass) {
       largest.setZero();

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lqp/types.hpp>
+#include <lqp/driver/ledger.hpp>
 #include <vector>
 
 namespace lqp::detail {
@@ -20,9 +20,15 @@ double misfit(const std::vector<LogEquation>& equations, const auto& u) {
   return sum;
 }
 
+/// A small matrix gets its scales even after a halt, for the result's relative residual.
+inline bool is_cut_short(std::size_t entries, const Ledger& ledger) {
+  return entries > 1'000'000 && ledger.halt() != Halt::none;
+}
+
 /// Least squares by conjugate gradients, from the given u, as roughly as a scale needs.
 template <class Vector>
-void fit_logs(const std::vector<LogEquation>& equations, int steps, Vector& u) {
+void fit_logs(const std::vector<LogEquation>& equations, int steps, Vector& u,
+              const Ledger& ledger) {
   Vector weights = Vector::Zero(u.size()), residual = weights, product(u.size());
   for (const auto& [i, j, sign, target] : equations) {
     const double error = target - u[i] - sign * u[j];
@@ -34,7 +40,7 @@ void fit_logs(const std::vector<LogEquation>& equations, int steps, Vector& u) {
   weights = weights.cwiseMax(1).cwiseInverse();
   Vector direction = weights.cwiseProduct(residual);
   double size = direction.dot(residual);
-  for (int k = 0; k < steps && size > 1e-3; ++k) {
+  for (int k = 0; k < steps && size > 1e-3 && !is_cut_short(equations.size(), ledger); ++k) {
     product.setZero();
     for (const auto& [i, j, sign, target] : equations) {
       const double change = direction[i] + sign * direction[j];

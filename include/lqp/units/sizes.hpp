@@ -84,8 +84,10 @@ class Sizes {
       q_ = (at.f - work_).template cast<double>();
       q_ = (q_.array().abs() > error_of_differences * terms.array()).select(q_, 0);
     }
-    if (std::exchange(version_, jacobian->version) != jacobian->version)
-      balance.find(*jacobian, q_);
+    if (std::exchange(version_, 0) != jacobian->version &&
+        !balance.find(*jacobian, q_, context.ledger))
+      return false;
+    version_ = jacobian->version;
     const bool affine = f.affine() && f.q;
     affine ? level_by_data(context) : level_by_terms(context);
     spread_levels(context);

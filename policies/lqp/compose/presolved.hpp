@@ -14,6 +14,8 @@ struct Presolved {
   Inner method{};
   /// A smaller problem is solved sooner than it is copied.
   Index smallest = 65;
+  /// The methods for dense matrices are the faster below this size, zeros or not.
+  Index smallest_made_sparse = 400;
 
   template <class... Changes>
   using with = Presolved<detail::With<Inner, Changes...>>;
@@ -98,8 +100,9 @@ class Presolved<Inner>::Steps {
     if (!reduced_) reduced_ = std::make_unique<Reduced>();
     Reduced& r = *reduced_;
     if (std::exchange(r.revision, f.matrix_revision) != f.matrix_revision)
-      r.as_sparse =
-          ContextType::Function::kinds.sparse && f.dense && detail::is_mostly_zero(*f.dense);
+      r.as_sparse = ContextType::Function::kinds.sparse && f.dense &&
+                    f.dense->size >= outer_->smallest_made_sparse &&
+                    detail::is_mostly_zero(*f.dense);
     if (!r.presolve.run(f, context.space, point.x, r.as_sparse)) return false;
     const std::vector<int>& kept = r.presolve.kept;
     if (r.function.bind(context, kept, r.presolve.x, r.presolve.q, r.as_sparse))

@@ -70,8 +70,9 @@ class AnyChoice {
 
   /// Ordering a matrix, to learn what its factors cost, takes about as long as this many steps.
   static constexpr int steps_before_asking = 30, most_steps_on_a_guess = 150;
-  /// Below this size accurate solutions are cheaper by a factorisation, whatever its fill.
-  static constexpr Index smallest_for_accurate_steps = 2000;
+  /// Up to here an analysis costs less than the steps of one accurate solve, which are about so
+  /// many.
+  static constexpr Index largest_analysed_first = 2000, accurate_steps = 100;
 
   void choose(const Shifted& a) {
     const Index n = a.size();
@@ -88,12 +89,18 @@ class AnyChoice {
     const MatrixFacts facts = finder.facts();
     if (facts.narrow()) {
       way_ = Way::band;
-    } else if (facts.positive_diagonal && pause_ == 0 &&
-               n >= (a.loose() ? smallest_grid : smallest_for_accurate_steps)) {
+    } else if (facts.positive_diagonal && pause_ == 0 && n >= smallest_grid &&
+               (a.loose() || n > largest_analysed_first || has_costly_factors(a))) {
       way_ = Way::sweeps;
     } else {
       way_ = cheaper_factors(a);
     }
+  }
+
+  bool has_costly_factors(const Shifted& a) {
+    const auto work = double(a.assembly().values.size() + 6 * a.size());
+    return sparse_.cost(a).factor_seconds >
+           accurate_steps * work * SweepingSystem<Scalar>::seconds_per_entry;
   }
 
   bool prepare(const Shifted& a) {

@@ -19,7 +19,7 @@ class SparseDirectSolver {
  public:
   /// Analyses the matrix, and factorises nothing. `stake` is the seconds that hang on the answer.
   FactorCost cost(const Shifted& a, double stake = 0) {
-    read(a);
+    if (!read(a)) return {};
     if (!symmetric_ && !lu_.is_analysed()) fill(a);
     if (!analyse(a, stake)) return {};
     return symmetric_ ? ldlt_.cost() : lu_.cost();
@@ -28,10 +28,7 @@ class SparseDirectSolver {
   /// False if the last factorisation was refused for want of memory.
   bool fits() const { return fits_; }
 
-  bool factor(const Shifted& a) {
-    read(a);
-    return refactor(a) || fall_back(a);
-  }
+  bool factor(const Shifted& a) { return read(a) && (refactor(a) || fall_back(a)); }
 
   bool solve(const Shifted& a, const Vector& rhs, Vector& out, Scalar accuracy) {
     Outcome outcome = attempt(a, rhs, out, accuracy, false);
@@ -47,13 +44,18 @@ class SparseDirectSolver {
   }
 
  private:
-  void read(const Shifted& a) {
+  /// False if the solve was halted.
+  bool read(const Shifted& a) {
+    if (version_ == a.version()) return true;
     const Assembly<Scalar>& entries = a.assembly();
     if (std::exchange(patterns_, entries.patterns) != entries.patterns) {
       ldlt_ = {};
       lu_ = {};
     }
-    if (std::exchange(version_, a.version()) != a.version()) find_signs(a, entries);
+    if (a.context().halted()) return false;
+    find_signs(a, entries);
+    version_ = a.version();
+    return !a.context().halted();
   }
 
   bool analyse(const Shifted& a, double stake) {

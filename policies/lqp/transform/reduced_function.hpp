@@ -123,13 +123,15 @@ class ReducedFunction {
       dense_ = {values_.data(), size(), size(), given_.dense->by_rows};
       return;
     }
-    entries_.assign(size(), given_.dense ? given_.dense->by_rows : given_.sparse->by_rows,
-                    [&](auto add) {
-                      given_.for_each_entry([&](Index i, Index j, Scalar value) {
-                        if (value != 0 && places_[i] >= 0 && places_[j] >= 0)
-                          add(places_[i], places_[j], value);
-                      });
-                    });
+    if (given_.dense) {
+      entries_.assign(*given_.dense, kept_);
+    } else {
+      entries_.assign(size(), given_.sparse->by_rows, [&](auto add) {
+        given_.sparse->for_each([&](Index i, Index j, Scalar value) {
+          if (places_[i] >= 0 && places_[j] >= 0) add(places_[i], places_[j], value);
+        });
+      });
+    }
     sparse_ = entries_.view();
   }
 

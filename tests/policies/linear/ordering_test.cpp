@@ -60,7 +60,7 @@ TEST_CASE("long rows and rows by themselves add no fill of their own") {
 
 TEST_CASE("dissection saves work on a cube, on any number of threads alike" *
           doctest::skip(sanitized)) {
-  const Sparse grid = grid_matrix(16, 3);
+  const Sparse grid = grid_matrix(22, 3);
   const detail::Graph graph = graph_of(grid * grid);
   const auto usual = detail::plan_elimination(graph, Budget().ledger),
              one = detail::plan_dissection(graph, Budget({.threads = 1}).ledger),

@@ -21,6 +21,7 @@ class GeneralFactors {
   bool analyse(const Assembly<Scalar>& a, double stake, const Ledger& ledger) {
     if (!planned_) {
       form_ = as_given(a);
+      if (ledger.halt() != Halt::none) return false;
       if (has_weak_diagonal(a) && std::ranges::find(a.mirror, -1) != a.mirror.end()) {
         std::optional<BlockForm> other = matched(a, ledger);
         if (other && other->graph.neighbours.size() <= form_.graph.neighbours.size())
@@ -101,6 +102,7 @@ class GeneralFactors {
   }
 
   void plan(const Assembly<Scalar>& a, const Ledger& ledger) {
+    if (ledger.halt() != Halt::none) return;
     if (auto found = plan_elimination(form_.graph, ledger))
       planned_.emplace(std::move(*found), a.values.size());
   }

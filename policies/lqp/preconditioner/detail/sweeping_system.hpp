@@ -32,7 +32,8 @@ class SweepingSystem final : public KrylovSystem<Scalar> {
   }
 
   /// Roughly, on the scale of `FactorCost`.
-  double seconds_per_step() const { return 1.8e-9 * multigrid_.work(); }
+  static constexpr double seconds_per_entry = 1.8e-9;
+  double seconds_per_step() const { return seconds_per_entry * multigrid_.work(); }
 
   /// A guess at the time of a factorisation, from the rows that cut the matrix in two. On a mesh it
   /// is somewhat too low, and on other graphs it may be far too high.
