@@ -33,7 +33,7 @@ struct PeerCase {
 using Trial = std::function<void(Vector& x)>;
 
 /// If `reused`, one `Solver` gets q anew for each solve, as in a simulation.
-Trial lqp_trial(const PeerCase& problem, int threads, bool reused);
+Trial lqp_trial(const PeerCase& problem, int threads, const std::string& setting);
 Trial petsc_trial(const PeerCase& problem, const std::string& options);
 Trial siconos_trial(const PeerCase& problem, const std::string& solver);
 

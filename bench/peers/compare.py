@@ -3,6 +3,7 @@
 
 import argparse
 import statistics
+import sys
 import tempfile
 from pathlib import Path
 
@@ -22,6 +23,12 @@ GRID = [
 ]
 SMALL = [f"siconos/1/{name}" for name in ("lemke", "pivot", "enum", "newtonmin", "newton-fb")]
 SMALL += [f"siconos/1/{name}:{t}" for name in ("pgs", "rpgs", "cpg") for t in ("1e-8", "1e-12")]
+CALLS = {
+    LQP: "a new solve",
+    "lqp/0/tol": "a new solve with `tol`",
+    "lqp/0/reused": "a reused `Solver`",
+    "lqp/0/reused-tol": "a reused `Solver` with `tol`",
+}
 
 
 def cell(timing: Timing | None, named: bool = False) -> str:
@@ -54,20 +61,24 @@ def families(program: str) -> None:
 
 
 def summary(title: str, ratios: dict[str, float]) -> None:
-    losses = ", ".join(f"{name} {ratio:.2f}" for name, ratio in ratios.items() if ratio < 1)
-    mean = statistics.geometric_mean(ratios.values())
-    print(f"| {title} | {len(ratios)} | {mean:.1f} | {losses or 'none'} |", flush=True)
+    mean, median = statistics.geometric_mean(ratios.values()), statistics.median(ratios.values())
+    losses = sorted((ratio, name) for name, ratio in ratios.items() if ratio < 1)
+    print(*(f"{name} {ratio:.2f}" for ratio, name in losses), sep=", ", file=sys.stderr)
+    worst = ", ".join(f"{name} {ratio:.2f}" for ratio, name in losses[:3])
+    cells = [title, len(ratios), f"{mean:.2f}", f"{median:.2f}", len(losses), worst]
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 def files(program: str, data: Path) -> None:
-    anew, reused, kkt = {}, {}, {}
+    tiny: dict[str, dict[str, float]] = {solver: {} for solver in CALLS}
+    kkt = {}
     for path in sorted(data.glob("siconos/*.dat")):
-        timings = run(program, str(path), [LQP, "lqp/0/reused", *SMALL], 2)
+        timings = run(program, str(path), [*CALLS, *SMALL], 2)
         if peer := best(timings, "siconos"):
-            name = path.stem.removeprefix("lcp_")
-            anew[name], reused[name] = (peer.seconds / ours.seconds for ours in timings[:2])
-    summary("Siconos' LCPs, a reused `Solver`", reused)
-    summary("Siconos' LCPs, a new solve", anew)
+            for ours in (timing for timing in timings if timing.solver in CALLS):
+                tiny[ours.solver][path.stem.removeprefix("lcp_")] = peer.seconds / ours.seconds
+    for solver, call in CALLS.items():
+        summary(f"Siconos' LCPs, {call}", tiny[solver])
     for line in (data / "maros-meszaros/optima.csv").read_text().split()[1:]:
         name, _, primal, *_ = line.split(",")
         folder = data / "maros-meszaros" / name
@@ -92,7 +103,9 @@ def main() -> None:
     parser.add_argument("program", help="the bench-peers program")
     parser.add_argument("--data", type=Path, help="a folder with siconos/ and maros-meszaros/")
     given = parser.parse_args()
-    print("\n| Problems | Count | Geometric mean | Losses |\n|---|--:|--:|---|")
+    print(
+        "\n| Problems | Count | Geometric mean | Median | Losses | The worst |\n|---|--:|--:|--:|--:|---|"
+    )
     if given.data:
         files(given.program, given.data)
     drawn_programs(given.program)

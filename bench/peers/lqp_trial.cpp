@@ -4,14 +4,15 @@
 
 namespace lqp::bench {
 
-Trial lqp_trial(const PeerCase& problem, int threads, bool reused) {
+Trial lqp_trial(const PeerCase& problem, int threads, const std::string& setting) {
   const bool orthant = problem.lower.isZero(0) && (problem.upper.array() == infinity).all();
-  const Options options{.threads = threads};
+  Options options{.threads = threads};
+  if (setting.ends_with("tol")) options.tolerance = tolerance;
   const auto pose = [&problem, orthant](auto function) {
     return orthant ? Problem{std::move(function)}
                    : Problem{std::move(function), problem.lower, problem.upper};
   };
-  if (reused) {
+  if (setting.starts_with("reused")) {
     const auto solver = std::make_shared<Solver<Problem<DenseAffine<>>, methods::Auto>>(
         pose(Affine{problem.dense, problem.q}), methods::Auto{}, options);
     return [&problem, solver](Vector& x) {

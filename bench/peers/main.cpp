@@ -90,7 +90,7 @@ void time_solver(const PeerCase& problem, const std::string& solver, unsigned li
   const int threads = std::stoi(solver.substr(first + 1));
   const std::string setting = solver.substr(second + 1);
   openblas_set_num_threads(std::max(threads, 1));
-  const Trial trial = solver.starts_with("lqp") ? lqp_trial(problem, threads, setting == "reused")
+  const Trial trial = solver.starts_with("lqp")     ? lqp_trial(problem, threads, setting)
                       : solver.starts_with("petsc") ? petsc_trial(problem, setting)
                                                     : siconos_trial(problem, setting);
   Vector x = problem.start;

@@ -82,10 +82,12 @@ class LinearSystem {
     if (native_) return native_->factor(shift, nullptr, solver_->on_ranks);
     if (!a_.context_->space.any(factored_ != a_.version() || shift != shift_)) return true;
     factored_ = 0;
+    if (a_.context_->halted()) return false;
     a_.shift_ = shift_ = shift;
     a_.find_lone_rows();
     for (auto& lone : a_.lone_rows_)
       lone.pivot = lone.diagonal + std::exchange(a_.shift_[lone.row], infinity_of<Scalar>);
+    has_pinned_ = size_ > 0 && a_.shift_.maxCoeff() == infinity_of<Scalar>;
     if (!solver_->factor(a_)) return false;
     factored_ = a_.version();
     return true;
@@ -128,20 +130,23 @@ class LinearSystem {
   }
 
   const Vector& without_pinned(const Vector& v) {
-    return rhs_ = (a_.shift_.array() < infinity_of<Scalar>).select(v, 0);
+    return has_pinned_ ? rhs_ = (a_.shift_.array() < infinity_of<Scalar>).select(v, 0) : v;
   }
 
   bool solve_by_entries(const Vector& rhs, Vector& out, Scalar accuracy) {
     out.setZero(size_);
-    const bool moves = solve_lone_rows(rhs, out) && a_.hides_entries();
-    if (moves) a_.jacobian_->multiply(out, rhs_);
-    if (!solver_->solve(a_, without_pinned(moves ? rhs_ = rhs - rhs_ : rhs), out.setZero(),
-                        accuracy)) {
+    const bool moves = a_.hides_entries() && solve_lone_rows(rhs, out);
+    if (moves) {
+      a_.jacobian_->multiply(out, rhs_);
+      rhs_ = rhs - rhs_;
+      out.setZero();
+    }
+    if (!solver_->solve(a_, without_pinned(moves ? rhs_ : rhs), out, accuracy)) {
       factored_ = 0;
       return false;
     }
     if (out.size() != size_) detail::refuse("the linear solver's solution has the wrong size");
-    out = (a_.shift_.array() < infinity_of<Scalar>).select(out, 0);
+    if (has_pinned_) out = without_pinned(out);
     solve_lone_rows(rhs, out);
     return !a_.context_->space.any(!std::isfinite(out.sum()));
   }
@@ -188,6 +193,7 @@ class LinearSystem {
   /// The version of J and the shift that the solver is ready for.
   std::uint64_t factored_ = 0;
   Vector shift_, rhs_;
+  bool has_pinned_ = false;
   std::unique_ptr<LinearSystem> transposed_;
   std::shared_ptr<detail::Transposed<Scalar>> transposed_view_;
 };

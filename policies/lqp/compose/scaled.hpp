@@ -43,6 +43,10 @@ struct Scaled {
       const std::uint64_t revision = context.structure().revision;
       const bool changed = revision == 0 || revision != revision_;
       if (changed) inner_.scaled.rows = inner_.scaled.columns = equilibrate(context, point);
+      // A large matrix takes long to copy.
+      as_given_ = changed && context.halted();
+      revision_ = 0;
+      if (as_given_) return inner_.unscaled().start(context, point);
       inner_.start(context, point, changed);
       revision_ = revision;
     }

@@ -90,16 +90,20 @@ class SparseDirectSolver {
   /// filled again, for as long as J and the pinned unknowns stay.
   void fill_symmetric(const Shifted& a) {
     refinement_.prepare(a);
-    const auto is_free = refinement_.scale.array() > 0;
+    const Vector& scale = refinement_.scale;
     Assembly<Scalar>& entries = a.assembly();
+    const bool has_pinned = a.size() > 0 && scale.minCoeff() == 0;
+    const auto is_free = scale.array() > 0;
+    const bool had_pinned = std::exchange(had_pinned_, has_pinned);
     if (filled_ != std::pair{a.version(), entries.fills} ||
-        (is_free != (kept_scale_.array() > 0)).any()) {
+        ((has_pinned || had_pinned) && (is_free != (kept_scale_.array() > 0)).any())) {
       kept_scale_ = is_free.select(a.sizes().array().sqrt().inverse(), 0);
       entries.fill(row_scale_ = kept_scale_.cwiseProduct(signs_), kept_scale_,
                    [](Index /*i*/, Scalar value) { return value; });
       filled_ = {a.version(), entries.fills};
     }
-    column_scale_ = is_free.select(kept_scale_.cwiseQuotient(refinement_.scale), 1);
+    column_scale_ = kept_scale_.cwiseQuotient(scale);
+    if (has_pinned) column_scale_ = is_free.select(column_scale_, 1);
     row_scale_ = column_scale_.cwiseProduct(signs_);
     for (Index i = 0; i < a.size(); ++i) {
       const int p = entries.diagonal[i];
@@ -140,7 +144,7 @@ class SparseDirectSolver {
 
   std::uint64_t version_ = 0;
   int patterns_ = 0;
-  bool symmetric_ = false, fits_ = true;
+  bool symmetric_ = false, fits_ = true, had_pinned_ = false;
   /// The version of J, and the count of fills, after the last one for LDLᵀ.
   std::pair<std::uint64_t, Index> filled_{};
   /// LDLᵀ is of J with `kept_scale_` on both sides; the other two lead there from the refinement's.

@@ -195,11 +195,12 @@ class Refined {
            (excused || !context_->structure().affine() || !run_.is_converging);
   }
 
-  /// For an affine F the last step, times what it has left of the residual, foretells the next; but
-  /// the error may well fall more slowly than the residual.
+  /// For an affine F the last step, times what it has left of the residual, foretells the next.
+  /// After a steep fall of the residual the error may lag behind.
   static double foretold_error(CandidateOf<Scalar>& candidate) {
-    constexpr double least_ratio = 0.01;
-    return candidate.relative_step() * std::max(candidate.residual_ratio(), least_ratio);
+    constexpr double steep = 0.01, most_lag = 100;
+    const double ratio = candidate.residual_ratio();
+    return candidate.relative_step() * std::max(ratio, std::min(steep, most_lag * ratio));
   }
 
   bool needs_no_correction(CandidateOf<Scalar>& candidate, bool settled) const {
@@ -210,7 +211,8 @@ class Refined {
     if (!can_afford_correction()) return true;
     // The size of an unknown that nothing drives is that of its start, which may dwarf all of x.
     return context_->structure().affine() && settled && !candidate.is_above_tolerance() &&
-           relative * sizes_->of_x.maxCoeff() <= Small::error * double(candidate.point().magnitude) &&
+           relative * sizes_->of_x.maxCoeff() <=
+               Small::error * double(candidate.point().magnitude) &&
            (relative <= Small::worst_rounding || foretold_error(candidate) <= Small::error);
   }
 

@@ -27,9 +27,7 @@ class Refinement {
 
   /// Without pivoting, a smaller pivot would leave factors that refinement cannot mend.
   Scalar floored_pivot(const ShiftedMatrix<Scalar>& a, Index i, Scalar entry) const {
-    constexpr Scalar floor = sizeof(Scalar) > sizeof(float)
-                                    ? Scalar(1e-11)
-                                    : Scalar(1e-4);
+    constexpr Scalar floor = sizeof(Scalar) > sizeof(float) ? Scalar(1e-11) : Scalar(1e-4);
     const Scalar value = pivot(a, i, entry);
     return value >= 0 ? std::max(value, floor) : value;
   }
@@ -41,11 +39,13 @@ class Refinement {
   Outcome solve(const ShiftedMatrix<Scalar>& a, const Vector& rhs, Vector& out, Scalar accuracy,
                 bool transposed, Factors factors) {
     transposed_ = transposed;
-    out = rhs_ = scale.cwiseProduct(rhs);
-    const Scalar size = rhs_.norm();
-    factors(out);
+    factors(out = scale.cwiseProduct(rhs));
     accuracy = std::max(accuracy, a.tolerated_error());
-    Scalar error = accuracy < 1 ? error_of(a, out) : 0 * out.sum();
+    if (accuracy >= 1)
+      return std::isfinite((out.array() *= scale.array()).sum()) ? Outcome::accurate
+                                                                 : Outcome::not_finite;
+    const Scalar size = (rhs_ = scale.cwiseProduct(rhs)).norm();
+    Scalar error = error_of(a, out);
     if (error > size * accuracy && std::isfinite(error)) {
       refined_ = out;
       gmres_.improve(

@@ -42,7 +42,7 @@ class SparseLdlt {
   /// What `prepare` and `factor` will take.
   double bytes(Index entries) const {
     return double(sizeof(Scalar) * panels_.back().values + 2 * sizeof(int) * tree_.row_count() +
-                  sizeof(Copy) * entries / 2 + 64 * places_.size());
+                  sizeof(Copy) * entries / 2 + 80 * places_.size());
   }
 
   /// False if the solve was halted.
@@ -52,6 +52,12 @@ class SparseLdlt {
     list_updates();
     list_copies_and_terms(a);
     values_.resize(Index(panels_.back().values));
+    factor_.reserve(tree_.size());
+    for (int s = 0; s < tree_.size(); ++s) {
+      const Node& node = tree_.nodes[s];
+      factor_.push_back(
+          {values_.data() + panels_[s].values, tree_.rows_of(node), node.width, node.height});
+    }
     pivots_.resize(places_.size());
     work_.resize(2 * places_.size());
     return true;
@@ -76,8 +82,9 @@ class SparseLdlt {
   void solve_in_place(VectorOf<Scalar>& b) {
     Scalar *const x = work_.data(), *const part = x + b.size();
     for (Index i = 0; i < b.size(); ++i) x[places_[i]] = b[i];
-    for (int s = 0; s < tree_.size(); ++s) panel(s).forward(x, part);
-    for (int s = tree_.size() - 1; s >= 0; --s) panel(s).backward(x, part);
+    for (const FactorPanel<Scalar>& columns : factor_) columns.forward(x, part);
+    for (auto columns = factor_.rbegin(); columns != factor_.rend(); ++columns)
+      columns->backward(x, part);
     for (Index i = 0; i < b.size(); ++i) b[i] = x[places_[i]];
   }
 
@@ -102,11 +109,6 @@ class SparseLdlt {
   };
   /// No larger update is listed by its terms; nor any, where factors far outgrow the cache.
   static constexpr std::size_t most_terms = 12, most_values_for_terms = 1'000'000;
-
-  FactorPanel<Scalar> panel(int s) const {
-    const Node& node = tree_.nodes[s];
-    return {values_.data() + panels_[s].values, tree_.rows_of(node), node.width, node.height};
-  }
 
   void find_places(const Node& node, int* place) const {
     const int* const rows = tree_.rows_of(node);
@@ -241,7 +243,7 @@ class SparseLdlt {
     Scalar* const target = values_.data() + panels_[s].values;
     for (std::size_t u = panels_[s].updates; u < panels_[s + 1].updates; ++u) {
       const auto [source, row, count] = updates_[u];
-      const auto [l, rows, depth, height] = panel(source);
+      const auto [l, rows, depth, height] = factor_[source];
       const Scalar* const pivots = &pivots_[tree_.nodes[source].first];
       const auto find = [&, rows = rows, row = row, height = height](int i) {
         return int(std::lower_bound(rows + row, rows + height, tree_.rows_of(node)[i]) - rows);
@@ -310,6 +312,7 @@ class SparseLdlt {
   std::vector<Term> terms_;
   /// L, with D⁻¹ on its diagonal.
   VectorOf<Scalar> values_;
+  std::vector<FactorPanel<Scalar>> factor_;
   std::vector<Scalar> pivots_, work_;
   /// For each thread: where each row lies in the node at hand.
   std::vector<std::vector<int>> place_;

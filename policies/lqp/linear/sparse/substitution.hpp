@@ -14,7 +14,12 @@ struct FactorPanel {
   int width, height;
 
   /// b ← L⁻¹b
-  void forward(Scalar* b, Scalar* work) const {
+  [[gnu::always_inline]] void forward(Scalar* b, Scalar* work) const {
+    if (width == 1) {
+      const Scalar known = b[rows[0]];
+      for (int i = 1; i < height; ++i) b[rows[i]] -= values[i] * known;
+      return;
+    }
     if (!is_thin()) return run_widest<Forward>(this, b, work);
     const Scalar* l = values;
     for (int c = 0; c < width; ++c, l += height) {
@@ -24,7 +29,13 @@ struct FactorPanel {
   }
 
   /// b ← L⁻ᵀD⁻¹b
-  void backward(Scalar* b, Scalar* work) const {
+  [[gnu::always_inline]] void backward(Scalar* b, Scalar* work) const {
+    if (width == 1) {
+      Scalar sum = b[rows[0]] * values[0];
+      for (int i = height - 1; i > 0; --i) sum -= values[i] * b[rows[i]];
+      b[rows[0]] = sum;
+      return;
+    }
     if (!is_thin()) return run_widest<Backward>(this, b, work);
     for (int c = width - 1; c >= 0; --c) {
       const Scalar* const l = values + Index(c) * height;
