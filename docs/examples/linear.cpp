@@ -1,5 +1,6 @@
-// A linear solver from Eigen's interface, and one written by hand.
+// Linear solvers from Eigen's interface, written by hand, and made of parts.
 #include <Eigen/CholmodSupport>
+#include <Eigen/IterativeLinearSolvers>
 #include <iostream>
 #include <lqp/lqp.hpp>
 #include <lqp/problems/obstacle.hpp>
@@ -30,7 +31,50 @@ struct Jacobi {
   }
 };
 
+struct Diagonal {
+  using Axis = lqp::axis::Preconditioner;
+  static constexpr auto name = "diagonal";
+  using State = lqp::Vector;
+
+  bool factor(const auto& a, State& diagonal) const {
+    diagonal = a.sparse().diagonal();
+    return diagonal.minCoeff() > 0;
+  }
+  void apply(const auto& /*a*/, const lqp::Vector& r, lqp::Vector& z, State& diagonal) const {
+    z = r.cwiseQuotient(diagonal);
+  }
+};
+
+struct Richardson {
+  using Axis = lqp::axis::Krylov;
+  static constexpr auto name = "richardson";
+
+  void iterate(auto& system, lqp::Vector& r, lqp::Vector& x) const {
+    for (lqp::Vector z, az; system.goes_on(std::sqrt(system.weighted_dot(r, r)));) {
+      system.apply(r, z, az);
+      system.add(x, 1, z);
+      system.add(r, -1, az);
+    }
+  }
+};
+
+using Incomplete = lqp::preconditioner::FromEigen<Eigen::IncompleteLUT<double>>;
+using Composed = lqp::linear::Iterative<lqp::krylov::Gmres, Incomplete>;
+
+bool solves_a_plain_matrix() {
+  const Sparse matrix = lqp::problems::ObstacleGrid(8).matrix();
+  const lqp::Vector b = lqp::Vector::Ones(matrix.rows());
+  lqp::Factorization factors(matrix);  // or (matrix, solver, options)
+  const std::optional<lqp::Vector> x = factors.solve(b), y = factors.solve_transposed(b);
+  const auto agrees = [&](const auto& solver) {
+    const std::optional<lqp::Vector> z = lqp::Factorization(matrix, solver).solve(b);
+    return x && y && z && z->isApprox(*x, 1e-8) && z->isApprox(*y, 1e-8);
+  };
+  return agrees(Composed{}) && agrees(lqp::linear::Iterative<Diagonal, Richardson>{});
+}
+
 int main() {
+  if (!solves_a_plain_matrix()) return 1;
   const auto membrane = lqp::problems::obstacle(12);
   const auto direct = lqp::solve(membrane.problem, membrane.starts[0], Direct{});
   const auto by_hand =

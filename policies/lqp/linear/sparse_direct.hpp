@@ -28,12 +28,18 @@ class SparseDirectSolver {
   /// False if the last factorisation was refused for want of memory.
   bool fits() const { return fits_; }
 
-  bool factor(const Shifted& a) { return read(a) && (refactor(a) || fall_back(a)); }
+  bool factor(const Shifted& a) {
+    if (!read(a)) return false;
+    while (!refactor(a)) {
+      if (!has_safer_factors(a)) return false;
+    }
+    return true;
+  }
 
   bool solve(const Shifted& a, const Vector& rhs, Vector& out, Scalar accuracy) {
     Outcome outcome = attempt(a, rhs, out, accuracy, false);
     while (outcome != Outcome::accurate && has_safer_factors(a)) {
-      if (!refactor(a)) return false;
+      if (!factor(a)) return false;
       outcome = attempt(a, rhs, out, accuracy, false);
     }
     return outcome != Outcome::not_finite && !a.context().halted();
@@ -54,6 +60,7 @@ class SparseDirectSolver {
     }
     if (a.context().halted()) return false;
     find_signs(a, entries);
+    refinement_.floor = refinement_.low_floor;
     version_ = a.version();
     return !a.context().halted();
   }
@@ -125,12 +132,14 @@ class SparseDirectSolver {
     return factored;
   }
 
+  /// First larger pivots, then pivoting, and last the entries that LU has left out.
   bool has_safer_factors(const Shifted& a) {
-    return fits_ && !a.context().halted() &&
-           (std::exchange(symmetric_, false) || lu_.take_all_entries());
+    if (!fits_ || a.context().halted()) return false;
+    if (symmetric_ &&
+        std::exchange(refinement_.floor, refinement_.high_floor) < refinement_.high_floor)
+      return true;
+    return std::exchange(symmetric_, false) || lu_.take_all_entries();
   }
-
-  bool fall_back(const Shifted& a) { return has_safer_factors(a) && refactor(a); }
 
   Outcome attempt(const Shifted& a, const Vector& rhs, Vector& out, Scalar accuracy,
                   bool transposed) {

@@ -21,7 +21,8 @@ class Presolve {
   /// whole.
   bool has_solved_rows = false;
 
-  /// False if nothing can be taken out, unless the caller `insists` on a result.
+  /// False if too little can be taken out to repay a copy of the rest, unless the caller `insists`
+  /// on a result.
   bool run(const Structure<Scalar>& f, const Space<Scalar>& space, const Vector& start,
            bool insists) {
     if (f.affine() && f.has_matrix() && std::exchange(revision_, f.revision) != f.revision) {
@@ -38,21 +39,28 @@ class Presolve {
     x = start;
     known_.assign(space.size(), false);
     for (const int i : waiting_) known_[i] = true, x[i] = space[i].lower;
-    has_solved_rows = false;
+    const bool has_fixed = !waiting_.empty();
+    has_solved_rows = has_dropped_a_weak_row_ = false;
     if (f.has_matrix()) q = *f.q;
     if (has_rows && has_work) solve_rows(f, space);
     kept.clear();
     for (int i = 0; i < space.size(); ++i) {
       if (!known_[i]) kept.push_back(i);
     }
+    // A few rows with a diagonal do no harm, and a later solve would find the same ones.
+    const bool repays =
+        has_dropped_a_weak_row_ || double(kept.size()) < most_kept * double(space.size());
+    if (!repays && !has_fixed) has_lone_row_ = false;
     if (f.has_matrix() && !has_rows && has_work) {
       f.for_each_entry(
           [&](Index i, Index j, Scalar value) { q[i] += known_[j] ? value * x[j] : 0; });
     }
-    return insists || std::ssize(kept) < space.size();
+    return repays || insists;
   }
 
  private:
+  static constexpr double most_kept = 0.98;
+
   static bool has_lone_row(const DenseView<Scalar>& m) {
     for (Index i = 0; i < m.size; ++i) {
       Index step = 1;
@@ -92,6 +100,7 @@ class Presolve {
       });
     }
     open_ = couplings_;
+    for (const int i : waiting_) has_dropped_a_weak_row_ |= !(diagonal_[i] > 0);
     for (int i = 0; i < n; ++i) {
       if (open_[i] == 0) solve_row(f, space[i], i);
     }
@@ -116,11 +125,14 @@ class Presolve {
     if (matters || !(std::abs(value) < huge<Scalar>)) return;
     x[i] = value;
     known_[i] = has_solved_rows = true;
+    has_dropped_a_weak_row_ |= diagonal_[i] == 0;
     waiting_.push_back(i);
   }
 
   std::uint64_t revision_ = 0;
   bool has_lone_row_ = false;
+  /// Whether a row without a positive diagonal is gone, which may open faster methods to the rest.
+  bool has_dropped_a_weak_row_ = false;
   /// M by columns, if it came by rows.
   std::optional<SparseStorage<Scalar>> columns_;
   Vector diagonal_;

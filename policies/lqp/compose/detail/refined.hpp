@@ -198,7 +198,7 @@ class Refined {
   /// For an affine F the last step, times what it has left of the residual, foretells the next.
   /// After a steep fall of the residual the error may lag behind.
   static double foretold_error(CandidateOf<Scalar>& candidate) {
-    constexpr double steep = 0.01, most_lag = 100;
+    constexpr double steep = 0.1, most_lag = 1000;
     const double ratio = candidate.residual_ratio();
     return candidate.relative_step() * std::max(ratio, std::min(steep, most_lag * ratio));
   }

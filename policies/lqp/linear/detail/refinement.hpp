@@ -25,9 +25,14 @@ class Refinement {
     return scale[i] == 0 ? 1 : scale[i] * scale[i] * (entry + a.shift()[i]);
   }
 
-  /// Without pivoting, a smaller pivot would leave factors that refinement cannot mend.
+  /// Without pivoting, a smaller pivot would leave factors that refinement cannot mend. The low
+  /// floor suits an ill-conditioned matrix, and the high one a zero diagonal beside small ones.
+  static constexpr bool is_single = sizeof(Scalar) <= sizeof(float);
+  static constexpr Scalar low_floor = is_single ? Scalar(1e-4) : Scalar(1e-11),
+                          high_floor = is_single ? Scalar(1e-3) : Scalar(1e-7);
+  Scalar floor = low_floor;
+
   Scalar floored_pivot(const ShiftedMatrix<Scalar>& a, Index i, Scalar entry) const {
-    constexpr Scalar floor = sizeof(Scalar) > sizeof(float) ? Scalar(1e-11) : Scalar(1e-4);
     const Scalar value = pivot(a, i, entry);
     return value >= 0 ? std::max(value, floor) : value;
   }

@@ -151,8 +151,12 @@ void subtract_shallow_product(const PanelProduct<Scalar>& p) {
 
 template <class Scalar>
 [[gnu::always_inline]] inline void subtract_product(const PanelProduct<Scalar>& product) {
-  if (product.place && product.depth == 1) return subtract_shallow_product<1>(product);
-  if (product.place && product.depth == 2) return subtract_shallow_product<2>(product);
+  if (const auto& p = product; p.place && p.depth <= 2 && p.height > 0) {
+    const bool in_order = p.height > 16 && p.place[p.rows[p.height - 1]] - p.place[p.rows[0]] <
+                                               p.height + p.height / 16;
+    if (!in_order)
+      return p.depth == 1 ? subtract_shallow_product<1>(p) : subtract_shallow_product<2>(p);
+  }
   if (product.height > 0 && product.depth > 0) run_widest<SubtractProduct>(&product);
 }
 
