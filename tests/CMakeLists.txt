@@ -91,6 +91,8 @@ if(TARGET lqp-petsc)
   target_include_directories(test-membrane PRIVATE ${PROJECT_SOURCE_DIR}/src/snes)
   target_link_libraries(test-membrane PRIVATE lqpsnes PkgConfig::PETSC PkgConfig::MPI m)
   add_dependencies(test-membrane lqp-mpi)
+  add_executable(test-transposed mpi/transposed.cpp)
+  target_link_libraries(test-transposed PRIVATE lqp::compiled lqp-petsc)
   add_pytest(mpi)
   # The longest test starts first.
   set_property(TEST mpi PROPERTY COST 100)

@@ -91,8 +91,9 @@ class Factorization {
   bool ready_ = false;
 };
 
-template <class M, class... Rest>
-Factorization(M&&, const Rest&...)
-    -> Factorization<typename std::remove_cvref_t<M>::Scalar, detail::SparseMatrixType<M>>;
+template <class M, class Linear = linear::Automatic,
+          class Scalar = typename std::remove_cvref_t<M>::Scalar>
+Factorization(M&&, const Linear& = {}, const OptionsOf<std::type_identity_t<Scalar>>& = {})
+    -> Factorization<Scalar, detail::SparseMatrixType<M>>;
 
 }  // namespace lqp

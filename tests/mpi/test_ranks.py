@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from launching import ENDLESS_KSP, command, launch, on_ranks
+from launching import ENDLESS_KSP, PROGRAM, command, launch, on_ranks
 from petsc_files import petsc_bytes, save_petsc
 from running import DATA, read_values, solve
 
@@ -235,3 +235,8 @@ def test_a_signal_to_one_rank_ends_long_work_on_all(kind):
         os.kill(last_rank(job), signal.SIGTERM)
         report = json.loads(job.communicate(timeout=110)[0])
     assert report["status"] == "interrupted" and report["seconds"] < 2
+
+
+def test_each_kind_of_solver_solves_with_the_transpose():
+    done = launch(2, program=PROGRAM.with_name("test-transposed"))
+    assert done.returncode == 0, done.stderr

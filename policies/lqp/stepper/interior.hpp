@@ -95,9 +95,8 @@ class InteriorWith<Linear>::Stepper {
     // Without a strict interior, the multipliers grow as the gap over the infeasibility. So the
     // infeasibility is held to the pace of the gap.
     if (gap > 0)
-      share_ = std::clamp(1 - Scalar(0.5) * centring * gap /
-                                  (first_gap_ * remaining_),
-                          Scalar(0), Scalar(1));
+      share_ = std::clamp(1 - Scalar(0.5) * centring * gap / (first_gap_ * remaining_), Scalar(0),
+                          Scalar(1));
     if (!find_direction(context, true)) return Step::stalled;
     recentre(context, centring * gap);
     // Near the solution it may go nearly all the way to the bounds.
