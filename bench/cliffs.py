@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+import lqp
 import numpy as np
 import scipy.sparse as sp
 
-import lqp
-
 Solve = Callable[..., Any]
+DIRECT: dict[str, Any] = {"method": "interior", "options": {"linear": "sparse-direct"}}
 RANDOM = np.random.default_rng(0)
 
 
@@ -62,8 +62,7 @@ def with_long_rows(m: Any, count: int, length: int) -> Any:
 
 def changes() -> Iterator[tuple[str, Solve, Solve]]:
     cube, rows = grid(19, 3), RANDOM.permutation(19**3)
-    direct = {"method": "interior", "options": {"linear": "sparse-direct"}}
-    yield "Rows shuffled", lcp(cube, -np.inf, **direct), lcp(cube[rows], -np.inf)
+    yield "Rows shuffled", lcp(cube, -np.inf, **DIRECT), lcp(cube[rows], -np.inf)
     one = sp.eye(28**3 // 2)
     slab = grid(28, 3)[: one.shape[0], : one.shape[0]]
     kkt = sp.bmat([[one, -slab], [slab, None]], "csr")
@@ -75,10 +74,8 @@ def changes() -> Iterator[tuple[str, Solve, Solve]]:
     yield "An empty row, F nonlinear", cubic(cube), cubic(longer)
     yield "A grid as a dense array", lcp(grid(55, 2)), lcp(grid(55, 2).toarray())
     square = grid(63, 2) + sp.eye(63**2)
-    yield (
-        "A dense row in a pattern",
-        *(cubic(m, by_pattern=True) for m in (square, with_budget(square))),
-    )
+    plain, budgeted = (cubic(m, by_pattern=True) for m in (square, with_budget(square)))
+    yield "A dense row in a pattern", plain, budgeted
     cube, kept = grid(30, 3), np.arange(30**3) // 2700 == 3
     whole = cubic(cube, 0, np.where(kept, np.inf, 0))
     yield "Nine times as many fixed unknowns", cubic(cube[kept][:, kept]), whole
@@ -104,12 +101,10 @@ def thresholds() -> Iterator[tuple[str, Solve, Solve]]:
         below, above = (make(size).toarray() for size in (72, 82))
         yield f"Dense, a tenth full or more, {name}", lcp(below), lcp(above)
     yield "Sparse or dense factors", exact(graph(1500, 6)), exact(graph(1500, 8))
-    lone = (sp.block_diag([grid(7, 2), sp.eye(k)], "csr") for k in (15, 16))
-    yield "Presolve from 65 unknowns", *map(lcp, lone)
-    yield (
-        "Rows that pair thrice from 10 entries",
-        *(lcp(sp.kronsum(band(200, k), band(200, 2))) for k in (3, 4)),
-    )
+    below, above = (sp.block_diag([grid(7, 2), sp.eye(k)], "csr") for k in (15, 16))
+    yield "Presolve from 65 unknowns", lcp(below), lcp(above)
+    below, above = (sp.kronsum(band(200, k), band(200, 2)) for k in (3, 4))
+    yield "Larger aggregates from 10 entries in a row", lcp(below), lcp(above)
 
 
 def timed(solve: Solve) -> tuple[float, Any]:
@@ -133,13 +128,12 @@ def print_pairs(pairs: Iterator[tuple[str, Solve, Solve]]) -> None:
 
 
 def print_stops() -> None:
-    direct = {"method": "interior", "options": {"linear": "sparse-direct"}}
     long_rows = with_long_rows(grid(300, 2), 3000, 2000)
     solves = {
-        "LDLᵀ, 176,000 unknowns": lcp(grid(56, 3), **direct),
-        "LU, 176,000 unknowns": lcp(grid(56, 3, 0.5), **direct),
-        "A random graph": lcp(graph(50_000, 3), **direct),
-        "Long rows": lcp(long_rows, **direct),
+        "LDLᵀ, 176,000 unknowns": lcp(grid(56, 3), **DIRECT),
+        "LU, 176,000 unknowns": lcp(grid(56, 3, 0.5), **DIRECT),
+        "A random graph": lcp(graph(50_000, 3), **DIRECT),
+        "Long rows": lcp(long_rows, **DIRECT),
         "Colouring long rows": cubic(long_rows, by_pattern=True),
         "Multigrid, 3,400,000 unknowns": lcp(grid(150, 3)),
         "Dense, 8000 unknowns": lcp(RANDOM.random((8000, 8000)) - 0.5, method="interior"),

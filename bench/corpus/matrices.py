@@ -1,4 +1,4 @@
-"""Writes a Newton matrix of each sparse problem of the corpus, and some awkward ones, to a folder."""
+"""Writes a Newton matrix of each sparse problem, and some awkward ones, to a folder."""
 
 import sys
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ SMALLEST = 200
 
 
 def of_corpus() -> Iterator[tuple[str, Any]]:
-    """The Jacobian at the start, with barrier terms of all sizes on the unknowns that have bounds."""
+    """The Jacobian at the start, with barrier terms of all sizes where there are bounds."""
     for case in chosen_cases(False, "^(?!cutest|models)"):
         p = case.load()
         if not isinstance(p, Problem) or p.start.size < SMALLEST:

@@ -103,9 +103,8 @@ def main() -> None:
     parser.add_argument("program", help="the bench-peers program")
     parser.add_argument("--data", type=Path, help="a folder with siconos/ and maros-meszaros/")
     given = parser.parse_args()
-    print(
-        "\n| Problems | Count | Geometric mean | Median | Losses | The worst |\n|---|--:|--:|--:|--:|---|"
-    )
+    print("\n| Problems | Count | Geometric mean | Median | Losses | The worst |")
+    print("|---|--:|--:|--:|--:|---|")
     if given.data:
         files(given.program, given.data)
     drawn_programs(given.program)

@@ -78,14 +78,14 @@ def support_vectors(random: Any, size: float) -> Problem:
     return kkt(sp.diags(1.0 - is_slack), 1.0 * is_slack, box, least=(margins, np.ones(points)))
 
 
-def network(random: Any, size: float, curvature: float = 0.1) -> Problem:
+def network(random: Any, size: float) -> Problem:
     """The cheapest flow on a grid of roads with capacities."""
     side = int(22 * size**0.5)
     links = sp.coo_matrix(sp.triu(laplacian(side), 1) + sp.tril(laplacian(side), -1))
     nodes = sp.eye(side**2, format="csr")
     leaves = (nodes[links.row] - nodes[links.col]).T.tocsr()[1:]
     flow = random.uniform(0, 5, links.nnz)
-    p = sp.diags(curvature * random.random(links.nnz))
+    p = sp.diags(0.1 * random.random(links.nnz))
     box = 0, flow + random.uniform(0.5, 3, links.nnz)
     return kkt(p, random.uniform(1, 10, links.nnz), box, (leaves, leaves @ flow))
 
@@ -144,7 +144,7 @@ def random_program(random: Any, size: float) -> Problem:
     return kkt(p, random.normal(size=n), (FREE, np.inf), least=(rows, floor))
 
 
-FAMILIES = [
+FAMILIES: list[Callable[[Any, float], Problem]] = [
     control,
     factor_portfolio,
     lasso,

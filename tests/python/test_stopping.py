@@ -15,8 +15,8 @@ def cube(side, drift=0):
     return sp.kronsum(sp.kronsum(line, line), line).tocsr()
 
 def solve(m, **more):
-    options = {"linear": "sparse-direct"}
-    return lqp.solve_lcp(m, np.cos(np.arange(m.shape[0])), method="interior", options=options, **more)
+    q, options = np.cos(np.arange(m.shape[0])), {"linear": "sparse-direct"}
+    return lqp.solve_lcp(m, q, method="interior", options=options, **more)
 
 def threads():
     return len(os.listdir("/proc/self/task"))
