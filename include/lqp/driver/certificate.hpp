@@ -46,17 +46,21 @@ bool proves_infeasible(const Structure<Scalar>& m, const Space<Scalar>& space,
          highest + margin < -std::sqrt(epsilon<Scalar>) / 100 * terms - rounding * terms;
 }
 
-/// Tries a candidate with more and more of its small entries taken for noise.
+/// Tries a candidate with more and more of its small entries taken for noise. Of those that are
+/// proofs it keeps the last, which names the fewest rows.
 template <class Scalar>
 bool tidy_into_proof(const Structure<Scalar>& m, const Space<Scalar>& space, VectorOf<Scalar>& d) {
   const Scalar largest = space.largest(d.template lpNorm<Eigen::Infinity>());
   if (!std::isnormal(largest)) return false;
-  d /= largest;
-  for (const double noise : {0.0, 1e-16, 1e-12, 1e-9, 1e-6, 1e-3}) {
-    for (Scalar& entry : d) entry = std::abs(entry) <= noise ? 0 : entry;
-    if (proves_infeasible(m, space, d)) return true;
+  VectorOf<Scalar> tidied = d / largest;
+  bool proved = false;
+  for (const double noise : {0.0, 1e-16, 1e-12, 1e-9, 1e-6, 1e-3, 0.1, 0.5}) {
+    for (Scalar& entry : tidied) entry = std::abs(entry) <= noise ? 0 : entry;
+    if (!proves_infeasible(m, space, tidied)) continue;
+    d = tidied;
+    proved = true;
   }
-  return false;
+  return proved;
 }
 
 }  // namespace lqp::detail
