@@ -141,7 +141,7 @@ def print_stops() -> None:
     print("\n| Solve | Longest wait after a time limit, s |\n|---|--:|")
     for name, solve in solves.items():
         waits = []
-        for limit in (0.05, 0.2, 0.5, 1, 1.5, 2, 3, 5):
+        for limit in (0.05, 0.2, 0.5, 1, 2, 3):
             started = time.perf_counter()
             solve(time_limit=limit)
             waits.append(time.perf_counter() - started - limit)
