@@ -43,4 +43,4 @@ install(TARGETS lqp-compiled EXPORT lqp-targets)
 
 add_library(lqp-runtime STATIC ${objects} ../problems/catalogue.cpp)
 target_include_directories(lqp-runtime PUBLIC ..)
-target_link_libraries(lqp-runtime PUBLIC lqp-definitions PRIVATE lqp-io ${openblas_libraries})
+target_link_libraries(lqp-runtime PUBLIC lqp-definitions PRIVATE ${openblas_libraries})

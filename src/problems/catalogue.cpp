@@ -2,8 +2,7 @@
 
 #include <lqp/compare.hpp>
 #include <lqp/problems.hpp>
-
-#include "io/memory.hpp"
+#include <lqp/support/machine.hpp>
 
 namespace lqp::problems {
 
@@ -60,7 +59,7 @@ void require_size(const Listing& listing, Index n, double share) {
   }
   if (n < 0) detail::refuse("the size ", n, " is negative");
   const double needed = share * listing.bytes * std::pow(double(n), listing.growth);
-  const double memory = io::memory_limit();
+  const double memory = detail::memory_limit();
   if (needed > memory) {
     detail::refuse(name, " of size ", n, " needs ", detail::Rounded{needed / 1e9},
                    " GB, and this machine has ", detail::Rounded{memory / 1e9});

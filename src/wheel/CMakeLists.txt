@@ -15,6 +15,7 @@ target_include_directories(lqp-module PRIVATE ..)
 # The shared copy comes first, so the static one gives only the catalogue of problems.
 target_link_libraries(lqp-module PRIVATE nanobind-static lqp-compiled lqp-runtime)
 nanobind_disable_stack_protector(lqp-module)
+set_target_properties(lqp-module PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 # lqp-compiled comes before the static copy that lqp-commands brings, so the linker takes the former.
 add_library(lqp-command SHARED ../cli/main.cpp)
