@@ -42,7 +42,7 @@ void run_sequence(benchmark::State& state, Function function, const Vector& lowe
   }
 }
 
-void put_sequence(benchmark::State& state, double tolerance) {
+void put_sequence(benchmark::State& state, std::optional<double> tolerance) {
   const problems::AmericanPut put;
   run_sequence(state, Affine{put.matrix(), put.payoff()}, put.payoff(), put.steps,
                [](Index /*step*/, const Vector& x) { return -x; }, {.tolerance = tolerance});
@@ -60,7 +60,7 @@ void tiny_sequence(benchmark::State& state) {
                });
 }
 
-BENCHMARK_CAPTURE(put_sequence, unset, default_tolerance<>)
+BENCHMARK_CAPTURE(put_sequence, unset, std::nullopt)
     ->Name("american-put")
     ->Iterations(1)
     ->Unit(benchmark::kMillisecond);

@@ -20,6 +20,8 @@ template <class Owner>
 std::vector<ParameterValue> parameters_of(const Owner& owner) {
   std::vector<ParameterValue> values;
   detail::for_each_parameter(owner, [&](const auto& parameter, auto value) {
+    // Parts that share a name are set together.
+    if (std::ranges::find(values, parameter.name, &ParameterValue::name) != values.end()) return;
     values.push_back({parameter.name, double(value), parameter.range, parameter.meaning});
   });
   return values;

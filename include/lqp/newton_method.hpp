@@ -6,10 +6,30 @@
 
 namespace lqp {
 
+/// The values with which a Newton method begins. A named method derives its own from these.
+struct NewtonDefaults {
+  static constexpr int patience = 80, most_steps = std::numeric_limits<int>::max(),
+                       smallest_lagged = most_steps;
+  static constexpr double progress = 0.9;
+  /// Policies with their parameters. One counts only if the method has its type.
+  static constexpr std::tuple<> policies{};
+};
+
+namespace detail {
+
+template <class Policy, class Defaults>
+constexpr Policy default_from() {
+  Policy policy{};
+  std::apply([&](const auto&... each) { (assign_if_same(policy, each), ...); }, Defaults::policies);
+  return policy;
+}
+
+}  // namespace detail
+
 /// A Newton-type method: a reformulation of the problem as equations, a search that makes their
 /// Newton steps converge from afar, and a linear solver. Policies come in any order.
-template <class... Policies>
-struct NewtonMethod {
+template <class Defaults, class... Policies>
+struct NewtonMethodOf {
   using Reformulation = detail::PolicyFor<axis::Reformulation, Policies...>;
   using Search = detail::PolicyFor<axis::Search, Policies...>;
   using Linear = detail::PolicyFor<axis::Linear, Policies...>;
@@ -18,35 +38,40 @@ struct NewtonMethod {
                   !Policy<Policies>)&&...),
                 "lqp: a Newton method takes a reformulation, a search and a linear solver");
 
-  Reformulation reformulation{};
-  Search search{};
+  Reformulation reformulation = detail::default_from<Reformulation, Defaults>();
+  Search search = detail::default_from<Search, Defaults>();
   Linear linear{};
-  int patience = 80;
-  double progress = 0.9;
-  int most_steps = std::numeric_limits<int>::max();
-  int smallest_lagged = std::numeric_limits<int>::max();
+  int patience = Defaults::patience;
+  double progress = Defaults::progress;
+  int most_steps = Defaults::most_steps;
+  int smallest_lagged = Defaults::smallest_lagged;
 
   static constexpr auto parameters() {
     return describe(
-        Parameter{"patience", &NewtonMethod::patience, Range::from(1),
+        Parameter{"patience", &NewtonMethodOf::patience, Range::from(1),
                   "steps without progress before it stops"},
-        Parameter{"progress", &NewtonMethod::progress, Range::open(0, 1),
+        Parameter{"progress", &NewtonMethodOf::progress, Range::open(0, 1),
                   "the share of its least value that the error must reach to count as progress"},
-        Parameter{"most_steps", &NewtonMethod::most_steps, Range::from(1), "steps before it stops"},
-        Parameter{"smallest_lagged", &NewtonMethod::smallest_lagged, Range::from(0),
+        Parameter{"most_steps", &NewtonMethodOf::most_steps, Range::from(1),
+                  "steps before it stops"},
+        Parameter{"smallest_lagged", &NewtonMethodOf::smallest_lagged, Range::from(0),
                   "unknowns from which a Jacobian that is still accurate is used again"});
   }
 
   /// This type with some policies replaced.
   template <class... Changes>
-  using with = NewtonMethod<detail::PolicyFor<axis::Reformulation, Changes..., Reformulation>,
-                            detail::PolicyFor<axis::Search, Changes..., Search>,
-                            detail::PolicyFor<axis::Linear, Changes..., Linear>>;
+  using with =
+      NewtonMethodOf<Defaults, detail::PolicyFor<axis::Reformulation, Changes..., Reformulation>,
+                     detail::PolicyFor<axis::Search, Changes..., Search>,
+                     detail::PolicyFor<axis::Linear, Changes..., Linear>>;
 
   /// This value with some policies replaced; the others keep their parameters.
   template <class... Changes>
-  constexpr with<Changes...> replacing(const Changes&... changes) const {
-    with<Changes...> out{{}, {}, {}, patience, progress, most_steps, smallest_lagged};
+  constexpr auto replacing(const Changes&... changes) const {
+    using Changed = with<Changes...>;
+    NewtonMethodOf<NewtonDefaults, typename Changed::Reformulation, typename Changed::Search,
+                   typename Changed::Linear>
+        out{{}, {}, {}, patience, progress, most_steps, smallest_lagged};
     out.for_each_part(out, [&](auto& part) {
       for_each_part(*this, [&](const auto& old) { detail::assign_if_same(part, old); });
       (detail::assign_if_same(part, changes), ...);
@@ -55,7 +80,7 @@ struct NewtonMethod {
   }
 
   template <class ContextType>
-  using Stepper = NewtonIteration<NewtonMethod, ContextType>;
+  using Stepper = NewtonIteration<NewtonMethodOf, ContextType>;
 
   template <class Self, class Visit>
   static constexpr void for_each_part(Self& self, Visit visit) {
@@ -64,9 +89,25 @@ struct NewtonMethod {
     visit(self.linear);
   }
   void append_name_to(std::string& out) const {
-    detail::append_name(out, reformulation);
-    detail::append_name(out, search);
+    if constexpr (std::is_same_v<std::remove_const_t<decltype(Defaults::policies)>,
+                                 std::tuple<Reformulation, Search>>) {
+      detail::append_name(out, Defaults{});
+    } else {
+      detail::append_name(out, reformulation);
+      detail::append_name(out, search);
+    }
   }
 };
+
+template <class... Policies>
+using NewtonMethod = NewtonMethodOf<NewtonDefaults, Policies...>;
+
+/// The method that has the name, the policies and the values of its `Defaults`.
+template <class Defaults>
+using NamedNewtonMethod =
+    NewtonMethodOf<Defaults,
+                   std::remove_const_t<std::tuple_element_t<0, decltype(Defaults::policies)>>,
+                   std::remove_const_t<std::tuple_element_t<1, decltype(Defaults::policies)>>,
+                   typename axis::Linear::Default>;
 
 }  // namespace lqp

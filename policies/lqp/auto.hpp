@@ -2,7 +2,7 @@
 // To change it, set its `thresholds`, or copy that expression.
 #pragma once
 
-#include <lqp/auto/when.hpp>
+#include <lqp/auto/thresholds.hpp>
 #include <lqp/compose/certified.hpp>
 #include <lqp/compose/choice.hpp>
 #include <lqp/methods.hpp>
@@ -36,7 +36,7 @@ namespace lqp::methods {
 template <class Linear = linear::Automatic>
 constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t = {},
                                 int skip_stage = 0) {
-  using namespace stepper;
+  using detail::solving_by;
   const auto warm = [t](auto& p) { return t.warm(p); };
   const auto pivots = [t](auto& p) { return t.pivots(p); };
   const auto fits_tableau = [t](auto& p) { return t.fits_tableau(p); };
@@ -46,12 +46,13 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
   const auto grid = [t](auto& p) { return t.grid(p); };
   const auto not_tiny = [t](auto& p) { return p.size() > t.tiny_size; };
   const auto has_entries = [t](auto& p) { return t.has_entries(p); };
+  const auto friction = [](auto& p) { return p.on_set() && p.structure().contact; };
   const auto has_terms = [](auto& context) { return context.structure().splitting != nullptr; };
 
   const methods::LemkeHowson pivoting{
       {}, {.pivots = 500, .keep_basis = 1, .pivots_per_row = 100}, false};
   const methods::Support support{{}, {.pivots = 10, .pivots_per_row = 1}, false};
-  const InteriorWith<Linear> interior{.linear = linear};
+  const auto interior = solving_by<stepper::Interior>(linear);
   // It wins where its steps are nearly full from the start, and else gives up at once.
   const NewtonMethod<reformulation::Minimum, search::Armijo, Linear> local{
       .search = {.shortest = 0.2},
@@ -60,22 +61,26 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
       .progress = 0.5,
       .smallest_lagged = 1000};
 
-  const auto active_set = Stage{ActiveSetWith<Linear>{.linear = linear}}.window(t.warm_window);
+  const auto active_set = Stage{solving_by<stepper::ActiveSet>(linear)}.window(t.warm_window);
   const auto scaled_interior = Stage{Certified{Scaled{interior}, linear}}.named("interior");
-  const auto newton = Stage{Scaled{NewtonWith<Linear>{.linear = linear}}}.named("newton");
-  const auto smoothing = Stage{SmoothingWith<Linear>{.linear = linear}}.afresh();
+  const auto newton = Stage{Scaled{solving_by<stepper::Newton>(linear)}}.named("newton");
+  const auto smoothing = Stage{solving_by<stepper::Smoothing>(linear)}.afresh();
   const auto anderson = Stage{Anderson{}}.named("anderson").window(t.first_order_window);
   const auto first_order =
       Stage{detail::Either{has_terms, stepper::PrimalDual{}, Anderson{}}}.named("anderson");
   const auto log_ratio = [&](int restarts) {
-    return Stage{Certified{LogRatioWith<Linear>{restarts, 1, linear}, linear}}.afresh();
+    auto method = solving_by<stepper::LogRatio>(linear);
+    method.restarts = restarts;
+    return Stage{method}.afresh();
   };
+  auto brief_newton = newton.afresh();
+  brief_newton.method.method.second.restarts = 8;
 
   const Sequence projection{
-      Stage{stepper::ContactGaussSeidel{}}.when(when::friction).window(1, 0.3),
-      Stage{stepper::ContactNewton{}}.when(when::friction),
+      Stage{stepper::ContactGaussSeidel{}}.when(friction).window(1, 0.3),
+      Stage{stepper::ContactNewton{}}.when(friction),
       Stage{stepper::ContactNewton{.weight = 1, .patience = 300, .rounds = 4}}
-          .when(when::friction)
+          .when(friction)
           .last(),
       first_order.when(not_tiny).window(t.first_order_window),
       newton,
@@ -92,7 +97,7 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
   const Sequence sparse{
       active_set.when(warm),
       Stage{Spectral{}}.named("spectral").when(maybe_easy).window(t.first_order_window),
-      Stage{PenaltyWith<Linear>{.linear = linear}}.when(grid),
+      Stage{solving_by<stepper::Penalty>(linear)}.when(grid),
       scaled_interior,
       Stage{stepper::Lemke{.pivots = 20, .pivots_per_row = 10}}.when(fits_tableau),
       newton,
@@ -103,14 +108,14 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
       Stage{interior}.afresh(),
       smoothing,
       log_ratio(3),
-      Stage{Scaled{NewtonWith<Linear>{.restarts = 8, .linear = linear}}}.named("newton").afresh(),
+      brief_newton,
   };
   const Sequence model{
       Stage{local}.named("active-set"),
       Stage{interior}.afresh(),
       smoothing,
-      Stage{Restarted{RootWith<Linear>{.linear = linear}, 6}}.when(has_entries).afresh(),
-      Stage{Restarted{MarquardtWith<Linear>{.linear = linear}, 4}}.when(has_entries).afresh(),
+      Stage{Restarted{solving_by<stepper::Root>(linear), 6}}.when(has_entries).afresh(),
+      Stage{Restarted{solving_by<stepper::Marquardt>(linear), 4}}.when(has_entries).afresh(),
       log_ratio(t.most_restarts).when(has_entries),
   };
 

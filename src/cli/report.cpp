@@ -25,8 +25,7 @@ std::string Report::as_json(const std::string& more_members) const {
 }
 
 std::string Report::as_text() const {
-  const bool only_relative =
-      options.tolerance == default_tolerance<> && options.rtol.value_or(infinity) < infinity;
+  const bool only_relative = !options.tolerance && options.rtol.value_or(infinity) < infinity;
   std::string out = text(
       to_string(result.status), ": ", detail::counted(unknowns, "unknown"), ", residual ",
       Rounded{result.residual},

@@ -56,13 +56,13 @@ std::vector<Flag> limit_flags() {
 
 Options chosen_options(const Arguments& arguments) {
   Options options;
-  options.tolerance = arguments.number("tol", options.tolerance);
+  if (arguments.has("tol")) options.tolerance = arguments.number("tol", 0);
   options.max_iterations = arguments.count("max-iterations", options.max_iterations);
   options.time_limit = arguments.number("time-limit", options.time_limit);
   if (arguments.has("rtol")) options.rtol = arguments.number("rtol", infinity);
   detail::require_in_range("--rtol", Range::closed(0, infinity), options.rtol.value_or(0));
   const std::int64_t threads = arguments.count("threads", options.threads, 1);
-  detail::require_in_range("--tol", Range::from(0), options.tolerance);
+  detail::require_in_range("--tol", Range::from(0), options.tolerance.value_or(0));
   detail::require_in_range("--time-limit", Range::closed(0, infinity), options.time_limit);
   if (threads != 0) detail::require_in_range("--threads", Range::closed(1, 1024), double(threads));
   options.threads = static_cast<int>(threads);

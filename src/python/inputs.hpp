@@ -112,7 +112,7 @@ inline Options options_of(const nb::tuple& limits) {
     return value.is_none() ? none : double(nb::float_(value));
   };
   Options options;
-  options.tolerance = real(0, default_tolerance<>);
+  if (!limits[0].is_none()) options.tolerance = real(0, 0);
   options.rtol = real(1, infinity);
   options.max_iterations = count_of(limits[2], "max_iterations");
   options.time_limit = real(3, infinity);

@@ -82,12 +82,23 @@ AnyMethod configure(const Method<Policies...>& alias, const MethodChoice& choice
   return with_choices(method, choice);
 }
 
+/// The Newton method inside a named one, whose policies can be replaced.
+template <class... Parts>
+auto core_of(const NewtonMethodOf<Parts...>& method) {
+  return method;
+}
+template <class... Parts>
+auto core_of(const Restarted<Parts...>& method) {
+  return method.method;
+}
+auto core_of(const stepper::Newton& method) { return core_of(method.second); }
+
 template <class MethodType>
 AnyMethod configure(const MethodType& alias, const MethodChoice& choice) {
-  if constexpr (requires { alias.core(); }) {
+  if constexpr (requires { core_of(alias); }) {
     if (std::ranges::any_of(choice.policies,
                             [](const auto& c) { return is_newton_axis(c.first); })) {
-      const auto core = alias.core();
+      const auto core = core_of(alias);
       FlexibleNewton method = core.replacing(AnyReformulation{}, AnySearch{}, AnyLinear{});
       method.reformulation.assign(core.reformulation);
       method.search.assign(core.search);
@@ -95,7 +106,11 @@ AnyMethod configure(const MethodType& alias, const MethodChoice& choice) {
     }
   }
   require_axes(choice);
-  return {choice.name, with_linear(typename Opened<MethodType>::type{}, choice)};
+  if constexpr (requires { core_of(alias); }) {
+    return {choice.name, with_linear(detail::With<MethodType, AnyLinear>{}, choice)};
+  } else {
+    return {choice.name, with_linear(typename Opened<MethodType>::type{}, choice)};
+  }
 }
 
 AnyMethod wrap(AnyMethod method, const MethodChoice& choice, const std::string& usual_scaling) {

@@ -17,7 +17,8 @@ def test_a_bound_of_zero_beside_a_set_is_not_dropped(zero):
     with pytest.raises(ValueError, match="takes no bounds"):
         lqp.solve(lambda x: x + 3, [1], **domain, **zero)
     assert lqp.solve(lambda x: x + 3, [1], **domain).x[0] < -1.9
-    assert lqp.solve(lambda x: x - 3, [1], **domain, **zero).x[0] > 1.9
+    with pytest.raises(ValueError, match="takes no bounds"):
+        lqp.solve(lambda x: x - 3, [1], **domain, **zero)
 
 
 @pytest.mark.parametrize("zero", ZEROS)

@@ -44,7 +44,7 @@ inline Result run(const Problem<AnyFunction>& problem, const Vector& start,
                   const runtime::MethodChoice& choice = {}, const Options& options = {}) {
   Result result = runtime::solve(problem, start, runtime::make_method(choice), options);
   const bool meets = residual_at(problem, result.x) <= detail::tolerance_of(options);
-  if (options.rtol || (choice.name == "auto" && options.tolerance == default_tolerance<>)) {
+  if (options.rtol || (choice.name == "auto" && !options.tolerance)) {
     CHECK((!result.solved() || meets || options.rtol ||
            result.message.find("Rounding") != std::string::npos));
   } else {

@@ -48,7 +48,7 @@ std::string worst_components(const Space<Scalar>& space, const Point<Scalar>& po
       }
     }
     const Scalar overall = space.largest(worst);
-    if (overall <= (named.empty() ? 0 : options.tolerance) ||
+    if (overall <= (named.empty() ? 0 : tolerance_of(options)) ||
         (!point.finite() && is_finite(overall)))
       break;
     const Index owner =

@@ -66,7 +66,7 @@ class Driver {
   static constexpr double further = 100;
 
   static void require_valid(const OptionsOf<Scalar>& options) {
-    require_in_range("tolerance", Range::from(0), options.tolerance);
+    require_in_range("tolerance", Range::from(0), tolerance_of(options));
     if (options.rtol) require_in_range("rtol", Range::closed(0, infinity), *options.rtol);
     require_in_range("max_iterations", Range::from(0), double(options.max_iterations));
     require_in_range("time_limit", Range::closed(0, infinity), options.time_limit);

@@ -34,7 +34,7 @@ class Judge final : public AnyJudge<Scalar> {
               bool free_of_units, const Point<Scalar>& start,
               typename AnyJudge<Scalar>::Estimator estimator) override {
     options_ = &options;
-    const bool has_tolerance = options.tolerance != default_tolerance<Scalar>;
+    const bool has_tolerance = options.tolerance.has_value();
     given_ = {tolerance_of(options), options.rtol.value_or(infinity)};
     if (given_.relative < infinity && !has_tolerance) given_.absolute = infinity;
     by_default_ = free_of_units && !has_tolerance && given_.relative == infinity;

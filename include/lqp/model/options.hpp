@@ -37,20 +37,18 @@ struct ProgressOf {
   }
 };
 
-/// Stands for a tolerance that nobody has set. It is the number just below 1e-7, or 1e-3 for
-/// floats.
+/// The largest residual that counts as small, where the caller sets no tolerance.
 template <class Scalar = double>
-inline constexpr double default_tolerance = (std::is_same_v<Scalar, float> ? 1e-3 : 1e-7) *
-                                            (1 - epsilon_of<double>);
+inline constexpr double default_tolerance = std::is_same_v<Scalar, float> ? 1e-3 : 1e-7;
 
 template <class Scalar>
 class CandidateOf;
 
 template <class Scalar>
 struct OptionsOf {
-  /// The largest residual that counts as solved. Left as it is, the default method also asks for
-  /// a small error.
-  double tolerance = default_tolerance<Scalar>;
+  /// The largest residual that counts as solved. Without one, the default method asks for evidence
+  /// that x is right.
+  std::optional<double> tolerance = {};
   Index max_iterations = 100'000;
   /// Seconds of wall time.
   double time_limit = infinity;
@@ -73,11 +71,9 @@ struct OptionsOf {
 
 namespace detail {
 
-/// The absolute tolerance, as it is meant.
 template <class Scalar>
 constexpr double tolerance_of(const OptionsOf<Scalar>& options) {
-  if (options.tolerance != default_tolerance<Scalar>) return options.tolerance;
-  return std::is_same_v<Scalar, float> ? 1e-3 : 1e-7;
+  return options.tolerance.value_or(default_tolerance<Scalar>);
 }
 
 }  // namespace detail

@@ -96,6 +96,19 @@ inline void require_in_range(std::string_view name, const Range& range, double v
   if (!range.contains(value)) refuse_value(name, range, value);
 }
 
+/// A method with this linear solver in each of its parts that has one.
+template <class MethodType, class Linear>
+constexpr auto solving_by(const Linear& linear) {
+  With<MethodType, Linear> method{};
+  const auto assign = [&]<class Part>(const auto& self, Part& part) {
+    if constexpr (requires { part.linear = linear; }) part.linear = linear;
+    if constexpr (HasParts<Part> && !std::is_same_v<Part, Linear>)
+      Part::for_each_part(part, [&](auto& inner) { self(self, inner); });
+  };
+  assign(assign, method);
+  return method;
+}
+
 template <class Owner>
 void validate(const Owner& owner) {
   // What is held behind a pointer was checked when it was put there.

@@ -10,6 +10,8 @@ namespace lqp {
 
 /// Draws around the first start, at spreads from 0.1 to 1000 in turn.
 struct RandomStarts {
+  static constexpr int restarts = 20;
+
   /// Called before each run, the first included. It may change the stepper, and the start x.
   void operator()(int run, detail::Random& random, auto& /*stepper*/, const auto& space,
                   auto& x) const {
@@ -28,7 +30,10 @@ struct RandomStarts {
 template <class Inner, class Rule = RandomStarts>
 struct Restarted {
   Inner method{};
-  int restarts = 20;
+  int restarts = [] {
+    if constexpr (requires { Rule::restarts; }) return Rule::restarts;
+    return RandomStarts::restarts;
+  }();
   int restart_seed = 1;
 
   template <class... Changes>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lqp/driver/naming.hpp>
+#include <lqp/model/parameter.hpp>
 #include <lqp/model/report.hpp>
 #include <optional>
 
@@ -9,9 +10,14 @@ namespace lqp::detail {
 /// The first method where `condition(context)` holds, and else the second.
 template <class Condition, class First, class Second>
 struct Either {
-  Condition condition;
-  First first;
-  Second second;
+  Condition condition{};
+  First first{};
+  Second second{};
+
+  template <class... Changes>
+  using with = Either<Condition, With<First, Changes...>, With<Second, Changes...>>;
+
+  void append_name_to(std::string& out) const { append_name(out, second); }
 
   template <class Self, class Visit>
   static constexpr void for_each_part(Self& self, Visit visit) {

@@ -100,8 +100,8 @@ struct CertificateWith {
         }
         return false;
       };
-      const Scaled interior{InteriorWith<Linear>{.linear = linear_}};
-      const ActiveSetWith<Linear> active_set{.linear = linear_};
+      const Scaled interior{detail::solving_by<Interior>(linear_)};
+      const auto active_set = detail::solving_by<ActiveSet>(linear_);
       using AnyStepper = detail::AnyStepper<ContextType>;
       const bool found =
           run(AnyStepper(interior), 100, epsilon_of<Scalar>) || run(AnyStepper(active_set), 6, 0);

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from . import _arrays, _bounds, _native, _terms
 from ._bounds import LOWER
 from ._results import Result
-from ._settings import AUTO, TOL, Method, Options, method_of, take_scipy_options
+from ._settings import AUTO, Method, Options, method_of, take_scipy_options
 from ._solver import Solver
 from ._watching import Callback, Log, Watcher
 
@@ -21,7 +21,7 @@ def solve_lcp(
     upper: ArrayLike = inf,
     x0: ArrayLike | None = None,
     method: Method = AUTO,
-    tol: float = TOL,
+    tol: float | None = None,
     *,
     bounds: Any = None,
     constraints: Any = None,
@@ -47,7 +47,7 @@ def solve_lcp(
         vector = _arrays.vector(q, "q")
         function = _native.Function.of_matrix(_arrays.matrix(M, "M", vector.size), vector)
         _terms.add_all(function, constraints, terms, vector.size)
-        limits = None if tol is TOL else tol, rtol, max_iterations, time_limit, threads
+        limits = tol, rtol, max_iterations, time_limit, threads
         watcher = Watcher(callback, log) if callback or log else None
         return _native.Session(function, method_of(method, options)).solve(
             1.0 if x0 is None else x0, vector.size, lower, upper, limits, watcher, bool(trace)
@@ -64,7 +64,7 @@ def solve_lcp(
         1.0 if x0 is None else x0,
         lower,
         upper,
-        (None if tol is TOL else tol, rtol, max_iterations, time_limit, threads),
+        (tol, rtol, max_iterations, time_limit, threads),
         Watcher(callback, log) if callback or log else None,
         bool(trace),
     )
@@ -78,7 +78,7 @@ def solve_qp(
     upper: ArrayLike = inf,
     x0: ArrayLike | None = None,
     method: Method = AUTO,
-    tol: float | None = TOL,
+    tol: float | None = None,
     *,
     bounds: Any = None,
     rtol: float | None = None,
@@ -106,7 +106,7 @@ def solve_qp(
         zero if P is None else _arrays.matrix(P, "P", size), vector
     )
     _terms.add_all(function, constraints, None, size)
-    limits = None if tol is TOL else tol, rtol, max_iterations, time_limit, threads
+    limits = tol, rtol, max_iterations, time_limit, threads
     watcher = Watcher(callback, log) if callback or log else None
     return _native.Session(function, method_of(method, options)).solve(
         0.0 if x0 is None else x0, size, lower, upper, limits, watcher, bool(trace)
@@ -119,7 +119,7 @@ def solve_friction(
     mu: ArrayLike,
     x0: ArrayLike | None = None,
     method: Method = AUTO,
-    tol: float = TOL,
+    tol: float | None = None,
     *,
     callback: Callback | None = None,
     options: Options | None = None,

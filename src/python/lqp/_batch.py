@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from . import _arrays, _native
 from ._arrays import Array
 from ._results import BatchResult
-from ._settings import AUTO, TOL, Options, method_of, take_scipy_options
+from ._settings import AUTO, Options, method_of, take_scipy_options
 
 
 def _stack(value: Any, name: str, count: int, size: int) -> Array:
@@ -31,7 +31,7 @@ def solve_lcp_batch(
     upper: ArrayLike = inf,
     x0: ArrayLike | None = None,
     method: str = AUTO,
-    tol: float = TOL,
+    tol: float | None = None,
     *,
     rtol: float | None = None,
     options: Options | None = None,
@@ -73,5 +73,5 @@ def solve_lcp_batch(
         return BatchResult(**columns)
 
     batch = _native.Batch(count, size, np.ascontiguousarray(matrices).reshape(-1), *stacks)
-    limits = None if tol is TOL else tol, rtol, max_iterations, time_limit, threads
+    limits = tol, rtol, max_iterations, time_limit, threads
     return batch.solve(method_of(method, options), limits, gather)

@@ -1,7 +1,7 @@
 """SciPy's three ways to write bounds."""
 
 from math import inf
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -32,18 +32,10 @@ def _is_number(value: Any, number: float) -> bool:
     return bool(np.all(np.asarray(value) == number))
 
 
-def refuse_bounds() -> NoReturn:
-    raise ValueError("a problem on a set takes no bounds; make them a part of the set")
-
-
 def require_no_bounds(lower: Any, upper: Any) -> None:
     is_free_below = lower is None or lower is LOWER or _is_number(lower, -inf)
     if not (is_free_below and (upper is None or _is_number(upper, inf))):
-        refuse_bounds()
-
-
-def is_given_zero(lower: Any) -> bool:
-    return lower is not LOWER and _is_number(lower, 0)
+        raise ValueError("a problem on a set takes no bounds; make them a part of the set")
 
 
 def _side(values: Any, none: float, size: int) -> Array:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _casadi, _native, _sensitivity
+from . import _arrays, _casadi, _native, _pickles, _sensitivity
 from ._arrays import Array
 from ._bounds import LOWER
 from ._model import callables_of
@@ -18,7 +18,6 @@ from ._posing import Posed
 from ._results import Result
 from ._settings import (
     AUTO,
-    TOL,
     Limits,
     Method,
     Options,
@@ -62,7 +61,7 @@ class FunctionSolver(Solver):
         lower: ArrayLike = LOWER,
         upper: ArrayLike = inf,
         method: Method = AUTO,
-        tol: float = TOL,
+        tol: float | None = None,
         *,
         args: Any = (),
         jac: Any = None,
@@ -112,21 +111,14 @@ class FunctionSolver(Solver):
         state = {
             name: value for name, value in vars(self).items() if name not in ("_kept", "_busy")
         }
-        return state | {"log": bool(self.log), "_version": 1}
+        return state | {"log": bool(self.log), "_version": _pickles.VERSION}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        del vars(self)["_version"]
+        vars(self).update(_pickles.migrated(state))
         self._forget()
 
     def _limits(self) -> Limits:
-        return (
-            None if self.tol is TOL else self.tol,
-            self.rtol,
-            self.max_iterations,
-            self.time_limit,
-            1,
-        )
+        return self.tol, self.rtol, self.max_iterations, self.time_limit, 1
 
     @contextmanager
     def _opened(self, args: Arguments) -> Iterator[tuple[Posed, _native.Session]]:

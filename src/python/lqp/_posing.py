@@ -39,11 +39,8 @@ class Domain:
             project if prox is None else prox if isinstance(prox, sets.Set) else sets.proximal(prox)
         )
         self._map = None if self._given is None else sets._native_of(self._given, size)
-        self._wants_nonnegative = False
         if self._map is not None and not self._map.is_proximal():
-            # Many sets keep x >= 0 anyway, and such an answer solves the bounded problem too.
-            self._wants_nonnegative = _bounds.is_given_zero(lower)
-            _bounds.require_no_bounds(None if self._wants_nonnegative else lower, upper)
+            _bounds.require_no_bounds(lower, upper)
             lower = -inf
         if self._map is not None and lower is LOWER:
             lower = -inf
@@ -62,10 +59,6 @@ class Domain:
             function.restrict_to(self._map.bounded(*self.box))
         else:
             _terms.add(function, "the identity", self._given, None, size)
-
-    def review(self, x: Array) -> None:
-        if self._wants_nonnegative and (x < 0).any():
-            _bounds.refuse_bounds()
 
 
 class Posed:
@@ -108,7 +101,6 @@ class Posed:
     def review(self, result: Result) -> Result:
         if self._model.error is not None and result.status in ("stalled", "not_finite"):
             raise self._model.error
-        self._domain.review(result.x)
         return result
 
     def release(self) -> None:

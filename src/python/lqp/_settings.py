@@ -14,19 +14,13 @@ Method = str | Callable[..., Iterator[Any]]
 Limits = tuple[float | None, float | None, Any, float, int]
 
 
-class _Unset(float):
-    """A tolerance that nobody has given."""
-
-    def __reduce__(self) -> str:
-        return "TOL"
-
-
 class _Unnamed(str):
     """A method that nobody has named."""
 
 
-TOL = _Unset(1e-7)
 AUTO = _Unnamed("auto")
+#: Pickles before version 3 look up this name for a tolerance that nobody has set.
+TOL = None
 
 
 def methods() -> dict[str, str]:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _bounds, _native
+from . import _arrays, _bounds, _native, _pickles
 from ._bounds import LOWER
 from ._operator import OperatorSession
 from ._results import Result
-from ._settings import AUTO, TOL, Method, Options, method_of, name_meant_by, take_scipy_options
+from ._settings import AUTO, Method, Options, method_of, name_meant_by, take_scipy_options
 from ._watching import Callback, Log, Watcher
 
 
@@ -40,7 +40,7 @@ class Solver:
         lower: ArrayLike = LOWER,
         upper: ArrayLike = inf,
         method: Method = AUTO,
-        tol: float = TOL,
+        tol: float | None = None,
         *,
         bounds: Any = None,
         mu: ArrayLike | None = None,
@@ -98,16 +98,10 @@ class Solver:
         rebuilt = ("_function", "_session", "_busy")
         state = {name: value for name, value in vars(self).items() if name not in rebuilt}
         # An open file cannot travel.
-        return state | {"log": bool(self.log), "_version": 2}
+        return state | {"log": bool(self.log), "_version": _pickles.VERSION}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        if vars(self).pop("_version", 1) == 1:
-            # Version 1 does not tell a default from the same value given.
-            name, options = self._method
-            self._method = name_meant_by(AUTO if name == "auto" else name, options), options
-            if self._mu is not None:
-                self.lower, self.upper = LOWER, inf
+        vars(self).update(_pickles.migrated(state))
         self._busy = threading.Lock()
         self._open(self._matrix)
 
@@ -132,8 +126,7 @@ class Solver:
                 self._q = self._function.set_vector(q, size)
             if M is not None:
                 self._replace(M)
-            tol = None if self.tol is TOL else self.tol
-            limits = tol, self.rtol, self.max_iterations, self.time_limit, self.threads
+            limits = self.tol, self.rtol, self.max_iterations, self.time_limit, self.threads
             watcher = Watcher(callback, self.log) if callback or self.log else None
             try:
                 result = self._session.solve(

@@ -11,7 +11,7 @@ from ._arrays import Array
 from ._bounds import LOWER
 from ._posing import Posed
 from ._results import Result
-from ._settings import AUTO, TOL, Method, Options, method_of, take_scipy_options
+from ._settings import AUTO, Method, Options, method_of, take_scipy_options
 from ._watching import Callback, Log, Watcher
 
 
@@ -22,7 +22,7 @@ def solve(
     upper: ArrayLike = inf,
     jacobian: Callable[..., Any] | None = None,
     method: Method = AUTO,
-    tol: float | None = TOL,
+    tol: float | None = None,
     callback: Callback | None = None,
     *,
     args: Any = (),
@@ -84,7 +84,7 @@ def root(
     jacobian: Callable[..., Any] | None = None,
     sparsity: Any = None,
     method: Method = AUTO,
-    tol: float | None = TOL,
+    tol: float | None = None,
     rtol: float | None = None,
     callback: Callback | None = None,
     options: Options | None = None,
@@ -122,7 +122,7 @@ def _run(
         if options:
             options, max_iterations, log = take_scipy_options(options, max_iterations, log)
         session = _native.Session(posed.function, method_of(method, options))
-        limits = None if tol is TOL else tol, rtol, max_iterations, time_limit, 1
+        limits = tol, rtol, max_iterations, time_limit, 1
         watcher = Watcher(callback, log) if callback or log else None
         start = posed.start
         return posed.review(

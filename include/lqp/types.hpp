@@ -1,2 +1,0 @@
-#pragma once
-#include <lqp/support/types.hpp>

@@ -1,3 +1,0 @@
-#pragma once
-
-#include <lqp/compose/working_set.hpp>
