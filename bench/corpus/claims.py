@@ -40,12 +40,25 @@ def error(p: Problem, x: Array) -> float | None:
     return float(np.abs((x - p.solution) * p.columns).max() / size)
 
 
+def rounding(p: Problem, x: Array) -> float:
+    """The residual that data which differ in their 14th digit may leave, from the terms of F."""
+    if p.q is not None:
+        return float(2e-14 * (abs(p.matrix) @ np.abs(x) + np.abs(p.q)).max())
+    if p.jacobian is not None:
+        return float(2e-14 * (abs(p.jacobian(x)) @ np.abs(x)).max())
+    terms = np.zeros(x.size)
+    for move in 1e-6 * np.diag(x):
+        ends = [p.function(np.clip(x + side * move, p.lower, p.upper)) for side in (1, -1)]
+        terms += np.abs(np.subtract(*ends)) / 1e-6
+    return float(2e-14 * terms.max())
+
+
 def is_certificate(p: Problem, d: Array) -> bool:
     """Whether the box is unbounded along d, and d @ F(x) is negative on all of it."""
     if (np.isfinite(p.upper) & (d > 0)).any() or (np.isfinite(p.lower) & (d < 0)).any():
         return False
     if p.q is None:
-        return bool(d @ p.function(np.clip(p.start, p.lower, p.upper)) < 0)
+        return False
     slope = p.matrix.T @ d
     slope[np.abs(slope) <= 1e-12 * (abs(p.matrix).T @ np.abs(d))] = 0
     return bool(d @ p.q + slope @ np.select([slope > 0, slope < 0], [p.upper, p.lower]) < 0)
@@ -61,9 +74,7 @@ def flaw(p: Problem, form: str, result: Any) -> str:
         return "worse than the start" if reached > 1.001 * at_start + TOLERANCE else ""
     if not p.solvable:
         return "solved, but there is no solution"
-    # Sums in another order round in another way.
-    noise = 0 if p.q is None else 1e-15 * (abs(p.matrix) @ np.abs(result.x)).max()
-    if reached > 1.01 * TOLERANCE + noise and "Rounding" not in result.message:
+    if reached > 1.01 * TOLERANCE and reached > 1.01 * TOLERANCE + rounding(p, result.x):
         return f"solved at a residual of {reached:.2g}"
     if form == "tol":
         return ""

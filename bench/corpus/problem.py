@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -36,8 +35,8 @@ class Problem:
 class Case:
     group: str
     name: str
-    #: A path is a file that only the command reads.
-    load: Callable[[], Problem | Path]
+    #: Gives a Problem, a `kinds.Stated`, or the Path of a file that only the command reads.
+    load: Callable[[], Any]
     seconds: float = 5
     #: Whether it is also run in other forms, and in the quick part.
     sampled: bool = False

@@ -27,6 +27,10 @@ def time_ratio(pairs: Iterable[tuple[Row, Row]]) -> str:
     return f"{geometric_mean(ratios):.2f}" if ratios else ""
 
 
+def beside_tol(run: Run) -> list[tuple[Row, Row]]:
+    return [(run[*key[:2], "default"], row) for key, row in run.items() if key[2] == "tol"]
+
+
 def count(rows: list[Row]) -> str:
     return f"{sum(map(is_right, rows))} of {len(rows)}" if rows else ""
 
@@ -41,7 +45,7 @@ def table(run: Run, other: Run) -> str:
         line = [group] + [count([r for r in rows.values() if r["form"] == f]) for f in FORMS[:2]]
         line.append(count([row for row in rows.values() if row["form"] in FORMS[2:]]))
         line.append(f"{sum(r['seconds'] for r in default.values() if r['status'] == 'solved'):.2f}")
-        line.append(time_ratio((row, run[*key[:2], "tol"]) for key, row in default.items()))
+        line.append(time_ratio(beside_tol(rows)))
         if other:
             line.append(time_ratio((r, other[key]) for key, r in default.items() if key in other))
         lines.append(line)
@@ -65,13 +69,12 @@ def listing(title: str, pairs: list[tuple[Row, Row | None]]) -> str:
 def summary(run: Run, other: Run) -> tuple[str, bool]:
     """The text, and whether every claim holds and nothing has been lost."""
     false = [row for row in run.values() if row["flaw"]]
-    by_tol = [(row, run[*key[:2], "tol"]) for key, row in run.items() if key[2] == "default"]
     by_commit = [(row, other[key]) for key, row in run.items() if key in other]
     lost = [(a, b) for a, b in by_commit if is_lost(a, b)]
     parts = [
         table(run, other),
         listing("False claims", [(row, None) for row in false]),
-        listing("Only with tol", [(a, b) for a, b in by_tol if is_lost(a, b)]),
+        listing("Only with tol", [(a, b) for a, b in beside_tol(run) if is_lost(a, b)]),
     ]
     if other:
         parts.append(listing("Lost", list(lost)))

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from . import claims, planted, public, traps
+from . import claims, kinds, planted, public, traps
 from .problem import FORMS, Case, Problem, in_form
 
 Row = dict[str, Any]
@@ -34,7 +34,7 @@ class Method:
 
 
 def chosen_cases(quick: bool, pattern: str) -> list[Case]:
-    every = [*traps.cases(), *planted.cases(), *public.cases(quick)]
+    every = [*traps.cases(), *planted.cases(), *kinds.cases(), *public.cases(quick)]
     return [
         c for c in every if (c.quick or not quick) and re.search(pattern, f"{c.group}/{c.name}")
     ]
@@ -87,11 +87,20 @@ def run_file(path: Path, form: str, seconds: float, method: Method) -> Row:
     return row | {"method": result.used}
 
 
-def run(case: Case, first: Problem | Path, form: str, method: Method) -> Row:
+def run_stated(p: kinds.Stated, seconds: float, method: Method) -> Row:
+    options = {"method": method.name, "options": method.settings, "time_limit": seconds}
+    result, seconds = timed(lambda: p.solve(**options))
+    row = row_of(result, seconds, p.flaw(result))
+    return row | {"method": result.method, "solvable": p.model.status == "solved"}
+
+
+def run(case: Case, first: Problem | kinds.Stated | Path, form: str, method: Method) -> Row:
     options = {"time_limit": case.seconds} | ({"tol": claims.TOLERANCE} if form == "tol" else {})
     try:
         if isinstance(first, Path):
             return run_file(first, form, case.seconds, method)
+        if isinstance(first, kinds.Stated):
+            return run_stated(first, case.seconds, method)
         p = in_form(first, form, np.random.default_rng(zlib.crc32(case.name.encode())))
         result, seconds = timed(
             lambda: solve(p, method=method.name, options=method.settings, **options)
@@ -104,7 +113,9 @@ def run(case: Case, first: Problem | Path, form: str, method: Method) -> Row:
     return row | {"method": result.method, "solvable": p.solvable}
 
 
-def forms_of(case: Case, first: Problem | Path) -> list[str]:
+def forms_of(case: Case, first: Problem | kinds.Stated | Path) -> list[str]:
+    if isinstance(first, kinds.Stated):
+        return FORMS[:1]
     if isinstance(first, Path) or not case.sampled:
         return FORMS[:2]
     is_new = first.start.size <= LARGEST_CALLABLE and (first.jacobian or first.q is not None)

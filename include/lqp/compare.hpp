@@ -112,6 +112,8 @@ inline bool run_trial(const std::vector<AnyMethod>& methods, const Family& famil
     bool used_budget = false;
     std::chrono::duration<double> measuring{};
     Options each = options.solve;
+    // All methods meet the same test.
+    if (!(each.rtol.value_or(infinity) < infinity)) each.tolerance = tolerance_of(each);
     each.observes_residual = draws && options.measure == Measure::residual;
     if (draws || options.budget > 0) {
       each.observer = [&](const Progress& p) {

@@ -8,13 +8,14 @@ namespace lqp {
 /// and has `start(context, point)` and `step(context, current, next)`. The method may also have:
 /// - `name`, or `append_name_to(text)`: what the result calls it; else the names of its parts;
 /// - `parameters()` and `for_each_part(self, visit)`: what can be set by name, in it and its parts;
-/// - `free_of_units()`: the judge then asks for a small error too, unless a tolerance is set;
+/// - `free_of_units()`: the judge then asks for evidence that x is right, unless a tolerance is
+/// set;
 /// - `needs_matrix`: a sequence does not compile it for a type of F that never has one;
 /// - `fejer_monotone`: `check` tests that no step moves away from a solution;
 /// - `erased_stepper()` and `visit_parameters(visit)`, if it keeps another method behind a pointer:
 ///   that method's stepper for any F, and its parameters.
-/// The stepper may also have `report(context, into)`, `estimate_error(candidate)` and
-/// `returns_best`; see `Report`.
+/// The stepper may also have `report(context, into)` and `returns_best`; see `Report`. After a
+/// Newton step it may set the next point's `evidence`.
 template <class M>
 concept SolutionMethod = requires {
   typename M::template Stepper<Context<double, void (*)(ConstVectorRef, VectorRef)>>;

@@ -46,7 +46,7 @@ class Solver {
     given_ = start;
     driver_.run(problem.lower, problem.upper, given_, options, result_);
     if (!std::exchange(started_, true)) {
-      driver_.reserve(result_.x.size());
+      driver_.reserve_all(result_.x.size());
       result_.method.reserve(200);
     }
     return result_;
@@ -55,10 +55,7 @@ class Solver {
   /// Starts from the last result; or, if that solve went astray, from where it began.
   const ResultOf<Scalar>& solve() {
     if (!started_) detail::refuse("the first solve needs a start");
-    const Status last = result_.status;
-    const bool astray =
-        last == Status::infeasible || last == Status::stalled || last == Status::not_finite;
-    return solve(astray ? given_ : result_.x);
+    return solve(detail::has_gone_astray(result_.status) ? given_ : result_.x);
   }
 
  private:

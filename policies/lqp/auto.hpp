@@ -49,9 +49,9 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
   const auto friction = [](auto& p) { return p.on_set() && p.structure().contact; };
   const auto has_terms = [](auto& context) { return context.structure().splitting != nullptr; };
 
-  const methods::LemkeHowson pivoting{
+  const decltype(LemkeHowson::method) pivoting{
       {}, {.pivots = 500, .keep_basis = 1, .pivots_per_row = 100}, false};
-  const methods::Support support{{}, {.pivots = 10, .pivots_per_row = 1}, false};
+  const decltype(Support::method) support{{}, {.pivots = 10, .pivots_per_row = 1}, false};
   const auto interior = solving_by<stepper::Interior>(linear);
   // It wins where its steps are nearly full from the start, and else gives up at once.
   const NewtonMethod<reformulation::Minimum, search::Armijo, Linear> local{
@@ -140,6 +140,7 @@ struct AutoWith {
     return describe(Parameter{"skip_stage", &AutoWith::skip_stage, Range::from(0),
                               "for ablations: leaves out the n-th stage that would run"});
   }
+  static constexpr bool scales_itself = true;
   static constexpr bool free_of_units() { return true; }
 
   template <class Other>

@@ -44,11 +44,13 @@ class Solver<Composite, MethodType> {
     // Sharing out would forget a part, and with it that this solve continues the last.
     if (last_.size() > 0 && problem.multipliers == terms.summed(last_))
       both.tail(terms.size()) = last_;
-    map_back(inner_->solve(both), n);
-    const Status status = result_.status;
-    if (status == Status::infeasible || status == Status::stalled ||
-        status == Status::iteration_limit)
-      test_feasibility(clock);
+    clock_ = &clock;
+    feasibility_.reset();
+    map_back(*(whole_ = &inner_->solve(both)), n);
+    if (!result_.solved() && result_.status != Status::not_finite &&
+        clock.halt() == detail::Halt::none && result_.status != Status::interrupted)
+      test_feasibility();
+    if (feasibility_ && feasibility_->status == Status::infeasible) report_clash();
     if (!went_astray()) problem.multipliers = result_.multipliers;
     result_.seconds = clock.seconds();
     return result_;
@@ -59,14 +61,18 @@ class Solver<Composite, MethodType> {
     return solve(Vector(went_astray() ? given_ : result_.x));
   }
 
-  /// After `infeasible`: whether some x was found that meets the constraints and the bounds.
-  bool has_feasible_point() const { return has_feasible_point_; }
+  /// After a failure: whether some x was found that meets the constraints and the bounds.
+  bool has_feasible_point() const { return feasibility_ && feasibility_->solved(); }
+  /// The primal-dual form, and its last result.
+  const Problem<AnyFunction>& primal_dual() const { return inner_->problem; }
+  const Result& primal_dual_result() const { return *whole_; }
 
  private:
-  bool went_astray() const {
-    const Status s = result_.status;
-    return s == Status::infeasible || s == Status::stalled || s == Status::not_finite;
-  }
+  /// Methods for a nonlinear F take long to give up, so after this many steps the constraints are
+  /// tested alone.
+  static constexpr Index steps_before_feasibility = 60;
+
+  bool went_astray() const { return detail::has_gone_astray(result_.status); }
 
   void prepare(Index n) {
     const Index expected = function_ ? function_->primal().size() : problem.problem.function.size();
@@ -87,9 +93,15 @@ class Solver<Composite, MethodType> {
       return i < n ? detail::variable_name(options, i)
                    : "the multiplier of " + terms.name_of_row(terms.source[i - n]);
     };
-    if (!options.observer) return;
-    inner_->options.observer = [this, n](const Progress& p) {
-      return options.observer({p.iteration, function_->evaluations(), p.residual,
+    const bool may_be_slow = !detail::structure_of<double>(*function_).affine() &&
+                             !detail::structure_of<double>(*function_).tells_only_parts();
+    if (!options.observer && !may_be_slow) return;
+    inner_->options.observes_residual &= bool(options.observer);
+    inner_->options.observer = [this, n, may_be_slow](const Progress& p) {
+      if (may_be_slow && p.iteration == steps_before_feasibility && !test_feasibility())
+        return false;
+      return !options.observer ||
+             options.observer({p.iteration, function_->evaluations(), p.residual,
                                seen_.x = p.x.head(n), seen_.f = p.f.head(n), p.records, false});
     };
   }
@@ -107,23 +119,29 @@ class Solver<Composite, MethodType> {
         terms.summed(whole.certificate.tail(terms.size()));
   }
 
-  /// Whether the constraints can be met does not depend on F, and is a linear problem.
-  [[gnu::cold]] void test_feasibility(const detail::Ledger& clock) {
+  /// Whether the constraints can be met does not depend on F, and is a linear problem. False if
+  /// they are proved to clash.
+  [[gnu::cold]] bool test_feasibility() {
     const auto& terms = function_->terms;
-    has_feasible_point_ = false;
-    if (!terms.has_entries || !terms.is_box || function_->primal().set()) return;
-    const Index n = result_.x.size();
-    const AnyFunction zero = Affine{Eigen::SparseMatrix<double>(n, n), Vector::Zero(n)};
-    const Options limits{.time_limit = std::max(0.0, options.time_limit - clock.seconds()),
-                         .threads = options.threads,
-                         .interrupt = options.interrupt};
-    Function linear(zero, problem.terms, n);
-    Problem<Function&> alone{linear};
-    linear.open(problem.problem, limits, alone.lower, alone.upper);
-    const Result found = lqp::solve(alone, Vector::Zero(linear.size()), limits);
-    has_feasible_point_ = found.solved();
-    if (found.status != Status::infeasible) return;
-    const Vector weights = terms.summed(found.certificate.tail(terms.size()));
+    if (!terms.has_entries || !terms.is_box || function_->primal().set()) return true;
+    if (!feasibility_) {
+      const Index n = given_.size();
+      const AnyFunction zero = Affine{Eigen::SparseMatrix<double>(n, n), Vector::Zero(n)};
+      const Options limits{.time_limit = std::max(0.0, options.time_limit - clock_->seconds()),
+                           .threads = options.threads,
+                           .interrupt = options.interrupt};
+      Function linear(zero, problem.terms, n);
+      Problem<Function&> alone{linear};
+      linear.open(problem.problem, limits, alone.lower, alone.upper);
+      feasibility_ = lqp::solve(alone, Vector::Zero(linear.size()), limits);
+    }
+    return feasibility_->status != Status::infeasible;
+  }
+
+  [[gnu::cold]] void report_clash() {
+    const auto& terms = function_->terms;
+    const Index n = given_.size();
+    const Vector weights = terms.summed(feasibility_->certificate.tail(terms.size()));
     result_.status = Status::infeasible;
     result_.certificate.setZero(n + terms.rows).tail(terms.rows) = weights;
     std::string rows;
@@ -143,7 +161,9 @@ class Solver<Composite, MethodType> {
   Result result_;
   Vector given_, last_;
   Point<double> seen_;
-  bool has_feasible_point_ = false;
+  const Result* whole_ = nullptr;
+  const detail::Ledger* clock_ = nullptr;
+  std::optional<Result> feasibility_;
 };
 
 template <class Start, SolutionMethod MethodType>

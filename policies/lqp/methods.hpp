@@ -4,6 +4,7 @@
 #include <lqp/compose/halpern.hpp>
 #include <lqp/compose/in_own_units.hpp>
 #include <lqp/compose/inertial.hpp>
+#include <lqp/compose/polished.hpp>
 #include <lqp/compose/presolved.hpp>
 #include <lqp/compose/scaled.hpp>
 #include <lqp/compose/sequence.hpp>
@@ -71,10 +72,10 @@ using Auslender1999 = Rockafellar1976::with<kernel::LogQuadratic, beta::Summable
 using BurachikSvaiter2001 = Auslender1999::with<corrector::Extragradient, beta::Growing>;
 
 /// C. E. Lemke's complementary pivoting, 1965.
-using Lemke = stepper::Lemke;
+using Lemke = Polished<stepper::Lemke>;
 
 /// C. E. Lemke and J. T. Howson's method for games of two players, 1964; Lemke's on other LCPs.
-using LemkeHowson = detail::Specialised<stepper::LemkeHowson, Lemke>;
+using LemkeHowson = Polished<detail::Specialised<stepper::LemkeHowson, stepper::Lemke>>;
 
 /// Projected Gauss-Seidel with over-relaxation.
 using GaussSeidel = stepper::GaussSeidel;
@@ -83,20 +84,21 @@ using GaussSeidel = stepper::GaussSeidel;
 using ContactGaussSeidel = detail::Specialised<stepper::ContactGaussSeidel, GaussSeidel>;
 
 /// Proximal Newton steps on the equations of P. Alart and A. Curnier, 1991, for friction.
-using ContactNewton = detail::Specialised<stepper::ContactNewton, Scaled<stepper::Newton>>;
+using ContactNewton =
+    Polished<detail::Specialised<stepper::ContactNewton, Scaled<stepper::Newton>>>;
 
 // The other methods that the default one chooses from.
 
 using Spectral = He1997::with<accelerator::Spectral>;
 using Anderson = He1997::with<accelerator::Anderson>;
-using Interior = Scaled<stepper::Interior>;
-using Newton = Scaled<stepper::Newton>;
-using Smoothing = stepper::Smoothing;
-using Marquardt = stepper::Marquardt;
-using LogRatio = stepper::LogRatio;
-using ActiveSet = stepper::ActiveSet;
-using Penalty = stepper::Penalty;
-using Support = detail::Specialised<stepper::Support, Lemke>;
+using Interior = Polished<Scaled<stepper::Interior>>;
+using Newton = Polished<Scaled<stepper::Newton>>;
+using Smoothing = Polished<stepper::Smoothing>;
+using Marquardt = Polished<stepper::Marquardt>;
+using LogRatio = Polished<stepper::LogRatio>;
+using ActiveSet = Polished<stepper::ActiveSet>;
+using Penalty = Polished<stepper::Penalty>;
+using Support = Polished<detail::Specialised<stepper::Support, stepper::Lemke>>;
 using PackedSpectral = WorkingSet<Spectral>;
 
 }  // namespace lqp::methods

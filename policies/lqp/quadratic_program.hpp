@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lqp/composite.hpp>
+#include <lqp/curvature.hpp>
 
 namespace lqp {
 namespace detail {
@@ -10,6 +11,15 @@ template <class M>
 AnyFunction gradient_of(const M& p, ConstVectorRef q) {
   if (p.rows() != p.cols() || p.rows() != q.size())
     refuse("P is ", p.rows(), " x ", p.cols(), ", but q has ", q.size(), " entries");
+  std::shared_ptr<const void> owned;
+  bool has_upper = false, has_lower = false;
+  view_of(p, owned).for_each([&](Index i, Index j, double value) {
+    has_upper |= i < j && value != 0;
+    has_lower |= i > j && value != 0;
+  });
+  if (has_upper != has_lower)
+    refuse("P has only its ", has_upper ? "upper" : "lower",
+           " triangle; give all of it, as P + P.T with the diagonal counted once");
   if constexpr (SparseMatrixType<M>) {
     const Eigen::SparseMatrix<double> copy = p, mirror = copy.transpose();
     return Affine{Eigen::SparseMatrix<double>((copy + mirror) / 2), q};
@@ -18,38 +28,60 @@ AnyFunction gradient_of(const M& p, ConstVectorRef q) {
   }
 }
 
-/// Whether a principal minor of order 1 or 2 is negative, or the curvature along x.
-template <class Scalar>
-bool is_seen_to_be_indefinite(const Structure<Scalar>& p, const VectorOf<Scalar>& x) {
-  VectorOf<Scalar> diagonal = VectorOf<Scalar>::Zero(x.size());
-  p.for_each_entry([&](Index i, Index j, Scalar value) { diagonal[i] += i == j ? value : 0; });
-  const Scalar noise = 1e-9 * diagonal.template lpNorm<Eigen::Infinity>();
-  bool is_negative = (diagonal.array() < -noise).any();
-  Scalar curvature = 0, terms = 0;
-  p.for_each_entry([&](Index i, Index j, Scalar value) {
-    is_negative |= value * value > (diagonal[i] + noise) * (diagonal[j] + noise);
-    curvature += x[i] * value * x[j];
-    terms += std::abs(x[i] * value * x[j]);
-  });
-  return is_negative || curvature < -1e-9 * terms;
+/// A KKT system without a solution leaves open which of its two halves has none. The objective is
+/// unbounded only if the constraints can be met, and x's part of the certificate holds alone.
+template <class MethodType>
+[[gnu::cold]] void read_certificate(const Solver<Composite, MethodType>& solver, Result& result) {
+  const Problem<AnyFunction>& kkt = solver.primal_dual();
+  const Structure<double> f = structure_of<double>(kkt.function);
+  const Index n = result.x.size(), size = f.q->size();
+  if (result.certificate.head(n).isZero(0)) return;
+  Space<double> box;
+  box.assign(size, [&](Index i) { return Interval<double>{kkt.lower[i], kkt.upper[i]}; });
+  Vector ray = Vector::Zero(size);
+  ray.head(n) = result.certificate.head(n);
+  if (solver.has_feasible_point() && tidy_into_certificate(f, box, ray)) {
+    result.status = Status::unbounded;
+    result.certificate = ray.head(n);
+    result.objective = -infinity;
+    result.message =
+        "The objective has no lower bound: the constraints can be met, and it falls for ever along "
+        "the certificate. Check the bounds, and the signs of q.";
+    return;
+  }
+  result.status = Status::stalled;
+  result.certificate.resize(0);
+  result.message =
+      "There is no minimum, but it could not be shown whether the constraints clash or the "
+      "objective has no lower bound. Check both.";
 }
 
 /// Solves the optimality conditions of a quadratic program, and reads the result as a minimum.
 template <class MethodType>
 Result minimise(Solver<Composite, MethodType>& solver, ConstVectorRef start) {
   Result result = solver.solve(start);
-  const Structure<double> f = structure_of<double>(solver.problem.problem.function);
-  result.objective = result.x.dot(result.f + *f.q) / 2;
-  if (is_seen_to_be_indefinite(f, result.x))
-    result.message += " P is not positive semidefinite, so a solution need not be a minimum.";
-  if (result.status == Status::infeasible && solver.has_feasible_point()) {
-    result.status = Status::unbounded;
-    result.certificate.conservativeResize(start.size());
-    result.objective = -infinity;
+  const Structure<double> p = structure_of<double>(solver.problem.problem.function);
+  result.objective = result.x.dot(result.f + *p.q) / 2;
+  if (result.status == Status::infeasible) read_certificate(solver, result);
+  if (!result.solved()) return result;
+  Workers workers;
+  Ledger ledger;
+  ledger.open(solver.options);
+  workers.allow(solver.options.threads);
+  ledger.workers = &workers;
+  const bool is_convex = is_semidefinite(p, ledger);
+  if (is_convex || is_semidefinite_where_free(solver.primal_dual(), solver.primal_dual_result(),
+                                              start.size(), ledger)) {
+    if (!is_convex)
+      result.message += " P is not positive semidefinite, so another point may be lower.";
+  } else {
+    result.status = Status::inaccurate;
     result.message =
-        "The objective has no lower bound: the constraints can be met, and it falls for ever along "
-        "the certificate. Check the bounds, and the signs of q.";
+        "The point meets the optimality conditions, but there is no evidence that it is a minimum: "
+        "P is not positive semidefinite where the active constraints leave x free. Check P, or try "
+        "another start.";
   }
+  result.seconds += ledger.seconds();
   return result;
 }
 

@@ -16,11 +16,14 @@ Result root(const Problem<Function>& given, ConstVectorRef start, const Options&
   clock.open(options);
   // Where no bound holds the answer it is a root, and these methods follow the bounds best.
   Result first = solve(problem, start, method, options);
+  // In small units any F is below the tolerance, so without one, each that pushes x on a bound
+  // counts.
+  const double near = detail::Accuracy{}.small *
+                      std::max(first.x.lpNorm<Eigen::Infinity>(), start.lpNorm<Eigen::Infinity>());
   const auto holds = [&](Index i) {
     const double f = first.f[i],
                  gap = f > 0 ? first.x[i] - problem.lower[i] : problem.upper[i] - first.x[i];
-    return gap < std::abs(f) &&
-           std::abs(f) > std::max(first.residual, detail::tolerance_of(options));
+    return gap <= std::max(near, std::abs(f)) && std::abs(f) > options.tolerance.value_or(0);
   };
   bool is_held = false;
   for (Index i = 0; i < start.size(); ++i) is_held |= holds(i);
@@ -38,26 +41,34 @@ Result root(const Problem<Function>& given, ConstVectorRef start, const Options&
     if (!(box.lower < start[i] && start[i] < box.upper))
       inside[i] = detail::inside(box, start[i], 0.01);
   }
-  Options rest = options;
-  rest.time_limit = std::max(0.0, options.time_limit - clock.seconds());
-  rest.max_iterations -= first.iterations;
   const Problem<AnyFunction> free{AnyFunction::sharing(fenced), -infinity};
-  Result result = solve(free, inside, method, rest);
+  const auto solve_from = [&](const Vector& x, Index most_steps) {
+    Options rest = options;
+    rest.time_limit = std::max(0.0, options.time_limit - clock.seconds());
+    rest.max_iterations = std::min(most_steps, options.max_iterations - first.iterations);
+    Result result = solve(free, x, method, rest);
+    result.iterations = first.iterations += result.iterations;
+    result.evaluations = first.evaluations +=
+        result.evaluations - std::exchange(fenced->refusals, 0);
+    result.factorizations = first.factorizations += result.factorizations;
+    return result;
+  };
+  // The root may lie on the bound, which the test without bounds then shows at once.
+  Result result = solve_from(first.x, 3);
+  if (!result.solved() && result.status != Status::interrupted)
+    result = solve_from(inside, options.max_iterations);
   if (!result.solved() && first.residual < result.residual) {
     result.x = first.x;
     result.f = first.f;
     result.residual = first.residual;
   }
-  if (result.status == Status::stalled || result.status == Status::not_finite) {
-    result.status = Status::stalled;
+  if (detail::has_gone_astray(result.status)) {
+    if (result.status != Status::inaccurate) result.status = Status::stalled;
     result.message = detail::text("No root was found within the bounds. The least residual was ",
                                   detail::Rounded{result.residual},
                                   ". Check that there is one; try another start, or wider bounds.");
   }
   result.method = first.method + ", " + result.method;
-  result.iterations += first.iterations;
-  result.evaluations += first.evaluations - fenced->refusals;
-  result.factorizations += first.factorizations;
   result.seconds = clock.seconds();
   return result;
 }

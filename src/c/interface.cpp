@@ -99,7 +99,7 @@ const char* lqp_version() { return lqp::version.data(); }
 const char* lqp_code_name(int code) {
   constexpr std::array errors{"bad_input", "callback_failed", "not_differentiable", "out_of_memory",
                               "internal_error"};
-  if (code > LQP_INTERRUPTED || code < LQP_INTERNAL_ERROR) return "unknown";
+  if (code > LQP_INACCURATE || code < LQP_INTERNAL_ERROR) return "unknown";
   return code < 0 ? errors[-1 - code] : to_string(lqp::Status(code)).data();
 }
 

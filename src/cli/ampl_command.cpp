@@ -23,6 +23,8 @@ int result_code(Status status) {
       return 402;
     case Status::stalled:
       return 500;
+    case Status::inaccurate:
+      return 502;
     default:
       return 501;
   }

@@ -15,7 +15,8 @@ function [x, fval, exitflag, output] = lqp_solve(fun, x0, lb, ub, options)
 %     Method, Parameters      a method's name, and a struct of its parameters
 %
 %   exitflag is 1 if solved, 0 at a limit, -1 if OutputFcn has stopped it, -2
-%   if there is no solution, -3 if it has stalled, and -4 if fun is not finite.
+%   if there is no solution, -3 if it has stalled, -4 if fun is not finite, and
+%   -5 if the residual is small but x may be wrong.
 %   output has iterations, funcCount, residual, status, message, algorithm,
 %   multipliers and certificate. A complex value of fun counts as undefined.
 %

@@ -40,6 +40,7 @@ NB_MODULE(_native, module) {
   numpy.load();
   results.load();
   module.attr("version") = std::string(version);
+  module.attr("INFINITE_BOUND") = infinite_bound;
   module.def("methods", [] { return summaries(runtime::list_methods()); });
   module.def("policies", [] { return summaries(runtime::list_policies()); });
   module.def("status_name", [](int code) { return to_string(static_cast<Status>(code)); });

@@ -90,7 +90,7 @@ inline Result result_of(nb::handle given) {
   result.residual = double(nb::float_(given.attr("residual")));
   const nb::object multipliers = given.attr("multipliers");
   if (!multipliers.is_none()) result.multipliers = vector_of(multipliers, "multipliers");
-  for (int code = 0; code <= int(Status::unbounded); ++code) {
+  for (int code = 0; code <= int(Status::inaccurate); ++code) {
     if (given.attr("status").equal(to_text(to_string(Status(code))))) result.status = Status(code);
   }
   return result;

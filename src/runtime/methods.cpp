@@ -135,7 +135,16 @@ AnyMethod build(const Scaled<Inner>& alias, const MethodChoice& choice) {
 }
 template <class MethodType>
 AnyMethod build(const MethodType& alias, const MethodChoice& choice) {
-  return wrap(configure(alias, choice), choice, "none");
+  const AnyMethod method = wrap(configure(alias, choice), choice, "none");
+  // Corrections have to see the caller's problem, and so go around a scaling.
+  return detail::is_free_of_units(alias) && !method.free_of_units()
+             ? AnyMethod(choice.name, Polished{method})
+             : method;
+}
+
+template <class Inner>
+AnyMethod build(const Polished<Inner>& alias, const MethodChoice& choice) {
+  return {choice.name, Polished{build(alias.method, choice)}};
 }
 
 /// `methods::Auto`, by the code that serves every choice of a linear solver.

@@ -33,7 +33,6 @@ class AnyStepper {
     return held_->step(context, current, next);
   }
   void report(const ContextType& context, Report<Scalar>& into) { held_->report(context, into); }
-  double estimate_error(CandidateOf<Scalar>& candidate) { return held_->estimate_error(candidate); }
 
  private:
   struct Interface {
@@ -41,7 +40,6 @@ class AnyStepper {
     virtual void start(const ContextType&, const Point<Scalar>&) = 0;
     virtual Step step(const ContextType&, const Point<Scalar>&, Point<Scalar>&) = 0;
     virtual void report(const ContextType&, Report<Scalar>&) = 0;
-    virtual double estimate_error(CandidateOf<Scalar>&) = 0;
   };
 
   template <class Stepper>
@@ -56,9 +54,6 @@ class AnyStepper {
     }
     void report(const ContextType& context, Report<Scalar>& into) override {
       into.ask(stepper, context);
-    }
-    double estimate_error(CandidateOf<Scalar>& candidate) override {
-      return detail::estimate_error(stepper, candidate);
     }
 
     Stepper stepper;
@@ -78,16 +73,13 @@ class ErasingStepper {
 
   void start(const ContextType& context, const Point<Scalar>& point) {
     function_ = Erased::Function::to(context.function);
-    inner_.start({context.space, function_, context.ledger}, point);
+    inner_.start({context.space, function_, context.ledger, context.sizes}, point);
   }
   Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
-    return inner_.step({context.space, function_, context.ledger}, current, next);
+    return inner_.step({context.space, function_, context.ledger, context.sizes}, current, next);
   }
   void report(const ContextType& context, Report<Scalar>& into) {
     into.ask(inner_, Erased{context.space, function_, context.ledger});
-  }
-  double estimate_error(CandidateOf<Scalar>& candidate) {
-    return detail::estimate_error(inner_, candidate);
   }
 
  private:

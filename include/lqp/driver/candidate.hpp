@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lqp/units/hidden_data.hpp>
+#include <lqp/units/sizes.hpp>
 #include <optional>
 
 namespace lqp {
@@ -15,8 +15,6 @@ class Judge;
 /// of F is measured when it is first asked for. Nothing here moves the point.
 template <class Scalar>
 class CandidateOf {
-  using Accuracy = detail::Accuracy<Scalar>;
-
  public:
   const VectorOf<Scalar>& x() const { return point_->x; }
   const VectorOf<Scalar>& f() const { return point_->f; }
@@ -27,88 +25,74 @@ class CandidateOf {
   /// The largest change in the step that led here, over ‖x‖∞; infinite where there was none.
   double relative_step() const {
     if (!before_) return infinity;
-    const auto [step] = context_->space.template reduce<0>(
+    const auto [step] = sizes_.context().space.template reduce<0>(
         [&](auto at) { return std::array{abs(at(point_->x) - at(before_->x))}; });
     return step == 0 ? 0 : double(step / point_->magnitude);
   }
 
-  /// With each xᵢ and Fᵢ divided by its size; NaN where F has no derivative.
-  double relative_residual() {
-    if (!relative_ && point_->residual == 0 && !context_->space.set()) relative_ = 0;
-    if (!relative_) relative_ = is_sized() ? sizes_.residual(*context_, *point_) : unknown;
-    return *relative_;
-  }
+  /// The backward error: the residual with each xᵢ and Fᵢ divided by its size. NaN where F has no
+  /// derivative.
+  double relative_residual() { return measure(nearby); }
 
-  /// Whether each row meets the tolerance, or is as near to zero as rounding lets it come.
-  bool meets_within_rounding(double tolerance) {
-    if (residual() <= tolerance) return true;
-    // A method that is still gaining may yet meet the tolerance, unless that is far out of reach.
-    if (!is_last_ && idle_steps_ < patience) {
-      return has_fallen_ && residual() > out_of_reach * tolerance && !has_diverged() &&
-             is_sized() &&
-             sizes_.meets_within_rounding(*context_, *point_, tolerance, Accuracy::usual_rounding,
-                                          false);
-    }
-    if (!is_last_ && !has_fallen_ && relative_step() > Accuracy::tight_residual) return false;
-    // The sizes of a nonlinear F grow with x, and so say little about a run that diverges.
-    const bool normwise = has_fallen_ || context_->structure().affine();
-    return !has_diverged() && is_sized() &&
-           sizes_.meets_within_rounding(*context_, *point_, tolerance, Accuracy::worst_rounding,
-                                        normwise);
-  }
-
-  /// The Newton correction, relative to x. It is infinite for a point that is in doubt for another
-  /// reason, and NaN where the method has no evidence against the point.
+  /// The length of Newton's correction in those sizes; NaN unless the method has left one.
   double error_estimate() {
-    if (!error_) error_ = hides_data() ? infinity : estimator_(*this);
-    return *error_;
+    Evidence& left = point_->evidence;
+    if (!std::isnan(left.correction)) return left.correction;
+    // A step that has not done its work says nothing about the next.
+    if (!(left.newton_share > 0) || !before_ || point_->residual > before_->residual / 2 ||
+        std::isnan(relative_residual()))
+      return unknown;
+    return left.correction = sizes_.distance(point_->x - before_->x) / left.newton_share;
   }
 
-  // For our own methods.
+  /// Whether the backward error is at most this. Sizes are taken only where the residual, or the
+  /// sizes of an earlier point, make that likely.
+  bool has_backward_error_within(double error) {
+    if (!insists_ && residual() > next_look_) return false;
+    if (!insists_ && sizes_.is_taken() &&
+        (point_->evidence.backward_error = sizes_.backward_error(*point_)) > error)
+      return false;
+    // A nonlinear F may lose its slope in a short step.
+    const double found = measure(sizes_.context().structure().affine() ? nearby : accuracy().small);
+    if (found > 0) next_look_ = std::max(next_look_, residual() * std::min(1.0, error / found));
+    return found <= error;
+  }
 
-  const detail::ErasedContext<Scalar>& context() const { return *context_; }
-  const Point<Scalar>& point() const { return *point_; }
-  const Point<Scalar>& start() const { return *start_; }
-  /// What the last step has left of the residual.
-  double residual_ratio() const { return before_ ? residual() / double(before_->residual) : 1; }
-  bool is_above_tolerance() const { return residual() > tolerance_; }
-  detail::Sizes<Scalar>& sizes() { return sizes_; }
+  /// Whether each row meets the tolerance, or has no more than its rounding error.
+  bool meets_within_rounding(double tolerance) {
+    if (residual() <= tolerance || relative_residual() <= accuracy().tight) return true;
+    const Space<Scalar>& space = sizes_.context().space;
+    bool meets = !space.set() && !std::isnan(relative_residual());
+    for (Index i = 0; i < x().size() && meets; ++i) {
+      meets = std::abs(space[i].residual(x()[i], f()[i])) <= tolerance ||
+              std::abs(sizes_.errors[i]) <= accuracy().tight;
+    }
+    return !space.any(!meets);
+  }
+
+  const detail::Accuracy& accuracy() const { return sizes_.accuracy; }
 
  private:
   template <class, bool>
   friend class detail::Judge;
-  static constexpr double unknown = detail::not_a_number<double>, out_of_reach = 1e4;
-  static constexpr Index patience = 4;
+  static constexpr double unknown = detail::not_a_number<double>, nearby = 0.1;
 
-  bool is_sized() { return sizes_.take_near(*context_, *point_); }
-  /// Far out, rounding would excuse a residual that dwarfs F at the start.
-  bool has_diverged() const {
-    return residual() > 100 * context_->space.largest(start_->f.template lpNorm<Eigen::Infinity>());
-  }
-  bool hides_data() {
-    if (!hides_data_)
-      hides_data_ =
-          detail::rounding_hides_data(*context_, *point_, start_->magnitude, tolerance_, rtol_);
-    return *hides_data_;
-  }
-  void turn_to(const Point<Scalar>& point) {
-    point_ = &point;
-    relative_ = error_ = std::nullopt;
-    hides_data_ = std::nullopt;
+  double measure(double reach) {
+    if (relative_) return *relative_;
+    if (!point_->fresh) sizes_.context().evaluate(*point_);
+    const bool sized = point_->finite() && sizes_.take(*point_, reach, accuracy().tight);
+    relative_ = sized ? sizes_.backward_error(*point_) : unknown;
+    sizes_.context().ledger.record("backward_error", *relative_);
+    return point_->evidence.backward_error = *relative_;
   }
 
-  detail::KeptContext<Scalar> context_;
-  const Point<Scalar>*point_ = nullptr, *before_ = nullptr, *start_ = nullptr;
+  Point<Scalar>* point_ = nullptr;
+  const Point<Scalar>* before_ = nullptr;
   detail::Sizes<Scalar> sizes_;
-  std::function<double(CandidateOf&)> estimator_;
-  std::optional<double> relative_, error_;
-  std::optional<bool> hides_data_;
-  double tolerance_ = 0, rtol_ = infinity;
-  /// Steps since the residual was last halved.
-  Index idle_steps_ = 0;
-  /// Whether the residual is negligible beside its peak.
-  bool has_fallen_ = false;
-  bool is_last_ = false;
+  std::optional<double> relative_;
+  /// The residual from which sizes are worth taking, unless the driver insists.
+  double next_look_ = 0;
+  bool insists_ = false, is_last_ = false;
 };
 
 using Candidate = CandidateOf<double>;

@@ -78,10 +78,7 @@ std::string describe_certificate(const Space<Scalar>& space, const Report<Scalar
     next += row == mine;
     names += text(named > 0 ? ", " : "", variable_name(options, row));
   }
-  return text(said.certificate_is_of_a_fit
-                  ? "F was affine at every point tried, up to 1e15. If it is so everywhere, there"
-                  : "There",
-              " is no solution: no x in the box gives F the right sign for ",
+  return text("There is no solution: no x in the box gives F the right sign for ",
               count > 1 ? "all of " : "", names, count > 5 ? text(" and ", count - 5, " more") : "",
               ". The certificate has been verified. Check the data and the bounds of those rows.");
 }
@@ -133,6 +130,13 @@ template <class Scalar>
                   " Raise the limit, or start again from this point.");
     case Status::interrupted:
       return text("The solve was interrupted.", where, " Start from this point to go on.");
+    case Status::inaccurate:
+      return text(
+          "The residual is small, but there is no evidence that x is near a solution.", where,
+          remark.empty() ? " The problem may be ill-conditioned or have no solution, or F may be"
+                           " imprecise or fade away. Give its Jacobian, or try another start;"
+                           " or set a tolerance, if a small residual will do."
+                         : "");
     default:
       return text("The method has stopped making progress.", where,
                   remark.empty()

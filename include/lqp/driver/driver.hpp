@@ -1,11 +1,13 @@
 #pragma once
 
+#include <bit>
 #include <lqp/driver/diagnosis.hpp>
 #include <lqp/driver/judge.hpp>
 #include <lqp/driver/naming.hpp>
 #include <lqp/model/parameter.hpp>
 #include <lqp/model/problem.hpp>
 #include <lqp/model/report.hpp>
+#include <lqp/support/stall_counter.hpp>
 #include <optional>
 
 namespace lqp::detail {
@@ -48,7 +50,7 @@ class Driver {
     result.iterations = 0;
     const bool finite = evaluate_start();
     open_judge(options);
-    if (!options.observer || !options.observes_residual) ledger_.exact_below = screen_;
+    if (!options.observer || !options.observes_residual) ledger_.exact_below = judge_->screen;
     result.status = finite ? iterate(options, result.iterations) : Status::not_finite;
     result.proximal_calls = ledger_.proximal_calls + space_.proximal_calls();
     report(options, result);
@@ -56,14 +58,20 @@ class Driver {
       result.message += describe_default_bound(space_, result, options);
   }
 
-  void reserve(Index size) {
-    current_.resize(size);
-    next_.resize(size);
+  /// So that the next solve allocates nothing.
+  void reserve_all(Index size) {
+    reserve(size);
+    if (ledger_.keeps_best) best_.resize(size);
   }
 
  private:
   /// From a point that meets the tolerance and is no solution, methods aim this much lower.
   static constexpr double further = 100;
+
+  void reserve(Index size) {
+    current_.resize(size);
+    next_.resize(size);
+  }
 
   static void require_valid(const OptionsOf<Scalar>& options) {
     require_in_range("tolerance", Range::from(0), tolerance_of(options));
@@ -88,6 +96,8 @@ class Driver {
     reserve(size);
     next_.fresh = false;
     stepped_ = false;
+    current_.evidence = {};
+    best_.residual = unbounded<Scalar>;
     const auto bounds = [&](Index i) {
       const Interval<Scalar> box{static_cast<Scalar>(lower[i]), static_cast<Scalar>(upper[i])};
       if (!(box.lower <= box.upper) || (box.lower == box.upper && std::isinf(box.lower))) {
@@ -138,15 +148,9 @@ class Driver {
     if (!judge_)
       judge_ = make_judge < Scalar, is_compiled<Scalar> || kinds_of<Function>.sparse > ();
     start_ = current_;
-    screen_ = judge_->open(erased_.keep(context_), options, free_of_units_, start_,
-                           [this](CandidateOf<Scalar>& candidate) {
-                             start_stepper();
-                             return estimate_error(stepper_, candidate);
-                           });
-  }
-
-  void start_stepper() {
-    if (!std::exchange(stepped_, true)) stepper_.start(context_, start_);
+    auto erased = FunctionRef<Scalar>::to(context_.function);
+    judge_->open({space_, erased, ledger_}, options, free_of_units_, start_);
+    context_.sizes = judge_->sizes;
   }
 
   Status iterate(const OptionsOf<Scalar>& options, Index& iterations) {
@@ -155,18 +159,21 @@ class Driver {
       if (current != &current_) current_.swap(next_);
       return status;
     };
-    const double tolerance = ledger_.tolerance;
-    for (;; ++iterations, std::swap(current, next)) {
-      const bool solved = current->residual <= screen_ &&
-                          judge_->accepts(*current, iterations > 0 ? next : nullptr, false);
+    const double tolerance = ledger_.tolerance, screen = judge_->screen;
+    for (StallCounter idle;; ++iterations, std::swap(current, next)) {
+      const bool solved =
+          current->residual <= screen &&
+          (judge_->accepts(*current, iterations > 0 ? next : nullptr, Occasion::iterate) ||
+           (context_.sizes && accepts_best(idle.note(current->residual, 0.5), *current)));
       const bool wanted = !options.observer || observe(options, iterations, *current);
       if (solved) return end(Status::solved);
       if (!wanted) return end(Status::interrupted);
       if (current->halt != Halt::none) return end(status_of(current->halt));
       if (iterations >= options.max_iterations) return end(Status::iteration_limit);
-      ledger_.tolerance = current->residual > tolerance ? tolerance : current->residual / further;
-      start_stepper();
+      set_aim(*current, tolerance);
+      if (!std::exchange(stepped_, true)) stepper_.start(context_, start_);
       next->fresh = false;
+      next->evidence = {};
       Step step = stepper_.step(context_, *current, *next);
       if (step == Step::infeasible) [[unlikely]]
         step = weigh_certificates(*current, *next);
@@ -174,7 +181,41 @@ class Driver {
         next->fresh = false;
         return end(status_of(step));
       }
+      if (ledger_.keeps_best) keep_best(*current, *next);
     }
+  }
+
+  /// Near a solution, the aim is the backward error that needs no other evidence.
+  void set_aim(const Point<Scalar>& at, double tolerance) {
+    const double error = at.evidence.backward_error;
+    ledger_.wants_evidence = context_.sizes && error <= context_.sizes->accuracy.small;
+    ledger_.tolerance = at.residual > tolerance ? tolerance : at.residual / further;
+    if (ledger_.wants_evidence)
+      ledger_.tolerance = at.residual * std::min(context_.sizes->accuracy.tight / error, 1.0) / 2;
+    ledger_.reduction = at.residual > 0 ? ledger_.tolerance / double(at.residual) : 0;
+  }
+
+  /// The best point is copied only when the path leaves it.
+  [[gnu::noinline]] void keep_best(const Point<Scalar>& current, Point<Scalar>& next) {
+    const bool goes_back = std::exchange(ledger_.wants_best, false);
+    if (current.residual < best_.residual && !current.evidence.has_diverged &&
+        (goes_back || current.residual < next.residual))
+      best_ = current;
+    if (!goes_back) return;
+    if (best_.finite()) next = best_;
+    next.evidence = {};
+    next.halt = current.halt;
+  }
+
+  /// The judge takes no sizes for a residual that looks large. So after 4, 16, 64, … steps that
+  /// have not halved it, it is asked about the best point, which then becomes the current one.
+  [[gnu::noinline]] bool accepts_best(int idle_steps, Point<Scalar>& current) {
+    const auto steps = unsigned(idle_steps);
+    if (steps < 4 || !std::has_single_bit(steps) || std::countr_zero(steps) % 2 != 0) return false;
+    Point<Scalar>& best = best_.residual < current.residual ? best_ : current;
+    if (!judge_->accepts(best, nullptr, Occasion::idle)) return false;
+    current = best;
+    return true;
   }
 
   /// A method whose certificate does not hold may have other things to try.
@@ -183,7 +224,7 @@ class Driver {
     VectorOf<Scalar> certificate;
     Report<Scalar> said{used, certificate};
     said.ask(stepper_, context_);
-    if (judge_->accepts_certificate(said, current)) return Step::infeasible;
+    if (judge_->accepts_certificate(certificate, current)) return Step::infeasible;
     const Step step = stepper_.step(context_, current, next);
     return step == Step::infeasible ? Step::stalled : step;
   }
@@ -218,16 +259,14 @@ class Driver {
         context_.measure(point);
         point.fresh = true;
       }
-      return point.residual <= screen_ && !(halted && screen_ == infinity) &&
-             judge_->accepts(point, nullptr, true);
+      return point.residual <= judge_->screen && !(halted && context_.sizes) &&
+             judge_->accepts(point, nullptr, Occasion::last);
     };
-    if (said.best) {
-      current_.swap(next_ = *said.best);
-      if (solves(current_)) return void(status = Status::solved);
-      current_.swap(next_);
-    }
     if (solves(current_)) return void(status = Status::solved);
-    if (said.best && next_.residual < current_.residual) current_.swap(next_);
+    if (best_.finite() && (best_.residual < current_.residual || current_.evidence.has_diverged)) {
+      current_.swap(best_);
+      if (solves(current_)) return void(status = Status::solved);
+    }
     // At a limit, a published method gives its last iterate.
     const bool at_limit = halted || status == Status::iteration_limit;
     if ((said.returns_best || !at_limit) && start_.residual < current_.residual) current_ = start_;
@@ -264,11 +303,9 @@ class Driver {
   ContextType context_;
   Stepper stepper_;
   Team* team_;
-  Point<Scalar> start_, current_, next_;
-  KeptContext<Scalar> erased_;
+  /// `best_` is behind the current point, and kept only for a method that asks for it.
+  Point<Scalar> start_, current_, next_, best_;
   std::unique_ptr<AnyJudge<Scalar>> judge_;
-  /// The judge is not troubled with a larger residual.
-  double screen_ = 0;
   /// `knows_last_`: between solves, `next_.x` is the last answer.
   bool free_of_units_, stepped_ = false, knows_last_ = false;
   std::string name_;

@@ -4,146 +4,168 @@
 
 #include <lqp/driver/certificate.hpp>
 #include <lqp/driver/termination.hpp>
-#include <lqp/model/report.hpp>
 #include <lqp/model/result.hpp>
-#include <lqp/support/stall_counter.hpp>
+#include <lqp/units/divergence.hpp>
 
 namespace lqp::detail {
+
+/// Why a point is shown to the judge: as one iterate of many, as the best of a method that has
+/// stopped gaining, or because the method has ended.
+enum class Occasion { iterate, idle, last };
 
 /// Lets the judge be compiled once for all methods and all types of F.
 template <class Scalar>
 class AnyJudge {
  public:
-  using Estimator = std::function<double(CandidateOf<Scalar>&)>;
+  /// The residual above which it accepts no point.
+  double screen = 0;
+  /// Its sizes, if it asks for more than a residual; else null.
+  Sizes<Scalar>* sizes = nullptr;
 
   virtual ~AnyJudge() = default;
-  /// The arguments outlive the solve. Returns the residual above which it accepts no point.
-  virtual double open(const ErasedContext<Scalar>& context, const OptionsOf<Scalar>& options,
-                      bool free_of_units, const Point<Scalar>& start, Estimator estimator) = 0;
-  /// `before` is the iterate before, or null. It may put the true F in the place of an estimate.
-  virtual bool accepts(Point<Scalar>& point, const Point<Scalar>* before, bool is_last) = 0;
-  virtual bool accepts_certificate(const Report<Scalar>& said, const Point<Scalar>& point) = 0;
+  /// The arguments outlive the solve.
+  virtual void open(const ErasedContext<Scalar>& context, const OptionsOf<Scalar>& options,
+                    bool free_of_units, const Point<Scalar>& start) = 0;
+  /// `before` is the iterate before, or null. It may put the true F in the place of an estimate,
+  /// and notes what it finds in the point's evidence.
+  virtual bool accepts(Point<Scalar>& point, const Point<Scalar>* before, Occasion occasion) = 0;
+  virtual bool accepts_certificate(const VectorOf<Scalar>& d, const Point<Scalar>& point) = 0;
   /// Fills in the measures of the point that is returned, and gives what the message should add.
-  virtual std::string describe(const Point<Scalar>& point, ResultOf<Scalar>& result) = 0;
+  virtual std::string describe(Point<Scalar>& point, ResultOf<Scalar>& result) = 0;
 };
 
 template <class Scalar, bool MayBeSparse>
 class Judge final : public AnyJudge<Scalar> {
  public:
-  double open(const ErasedContext<Scalar>& context, const OptionsOf<Scalar>& options,
-              bool free_of_units, const Point<Scalar>& start,
-              typename AnyJudge<Scalar>::Estimator estimator) override {
+  void open(const ErasedContext<Scalar>& context, const OptionsOf<Scalar>& options,
+            bool free_of_units, const Point<Scalar>& start) override {
     options_ = &options;
-    const bool has_tolerance = options.tolerance.has_value();
     given_ = {tolerance_of(options), options.rtol.value_or(infinity)};
-    if (given_.relative < infinity && !has_tolerance) given_.absolute = infinity;
-    by_default_ = free_of_units && !has_tolerance && given_.relative == infinity;
-    candidate_.context_.keep(context);
-    candidate_.start_ = &start;
-    candidate_.tolerance_ = tolerance_of(options);
-    candidate_.rtol_ = given_.relative;
-    candidate_.estimator_ = std::move(estimator);
-    candidate_.sizes_.template open<MayBeSparse>(start.x);
-    candidate_.turn_to(start);
-    peak_ = 0;
-    stall_ = {};
-    has_seen_hidden_data_ = false;
-    return by_default_ || options.termination ? infinity : given_.absolute;
+    if (given_.relative < infinity && !options.tolerance) given_.absolute = infinity;
+    by_default_ = free_of_units && !options.tolerance && given_.relative == infinity;
+    sizes_.template open<MayBeSparse>(context, start);
+    candidate_.next_look_ = tolerance_of(options);
+    remark_ = "";
+    this->screen = by_default_ || options.termination ? infinity : given_.absolute;
+    this->sizes = this->screen == infinity ? &sizes_ : nullptr;
   }
 
-  bool accepts(Point<Scalar>& point, const Point<Scalar>* before, bool is_last) override {
+  bool accepts(Point<Scalar>& point, const Point<Scalar>* before, Occasion occasion) override {
     if (!point.finite()) return false;
-    peak_ = std::max(peak_, point.residual);
-    candidate_.idle_steps_ = stall_.note(point.residual, 0.5);
+    const Accuracy& small = sizes_.accuracy;
+    // In large units a solution is far above the tolerance, but far below the first residuals.
+    candidate_.next_look_ =
+        std::max(candidate_.next_look_, small.small * small.floor * double(point.residual));
     candidate_.before_ = before;
-    candidate_.is_last_ = is_last;
-    candidate_.has_fallen_ = point.residual <= settled_share * peak_;
+    candidate_.insists_ = occasion != Occasion::iterate;
+    candidate_.is_last_ = occasion == Occasion::last;
     if (!passes(point)) return false;
     if (!point.fresh) {
-      candidate_.context().evaluate(point);
+      sizes_.context().evaluate(point);
       if (!point.finite() || !passes(point)) return false;
     }
-    return !candidate_.hides_data();
+    return !(point.evidence.has_diverged = has_diverged(point));
   }
 
-  bool accepts_certificate(const Report<Scalar>& said, const Point<Scalar>& point) override {
-    const ErasedContext<Scalar>& context = candidate_.context();
-    const VectorOf<Scalar>& d = said.certificate;
-    if (context.space.any(d.size() != point.x.size())) return !context.space.any(d.size() > 0);
-    AffineModel<Scalar> model;
-    if (model.known(context))
-      return proves_infeasible(model.structure, context.space, d, noise_in_data(d, point));
-    if (said.certificate_is_of_a_fit)
-      return model.fit(context) && proves_infeasible(model.structure, context.space, d);
-    // The certificate for any other F is the method's own; it must at least hold at this point.
-    return context.space.dot(d, point.f) < 0;
+  bool accepts_certificate(const VectorOf<Scalar>& d, const Point<Scalar>& point) override {
+    const ErasedContext<Scalar>& context = sizes_.context();
+    const Structure<Scalar> f = context.structure();
+    if (!is_given_as_matrix(f) || context.space.any(d.size() != point.x.size())) return false;
+    // Data that were rounded may contradict each other a little. That is no reason to give up.
+    double noise = 0;
+    if (f.has_matrix() && sizes_.take(point, 0, infinity)) {
+      Scales<Scalar>& scales = sizes_.scales();
+      scales.find_levels(*f.q, VectorOf<Scalar>::Zero(d.size()));
+      for (Index i = 0; i < d.size(); ++i) {
+        noise +=
+            std::abs(double(d[i])) * std::min(16 * sizes_.accuracy.epsilon * scales.level_of_row(i),
+                                              tolerance_of(*options_));
+      }
+    }
+    return proves_infeasible(f, context.space, d, Scalar(noise));
   }
 
-  std::string describe(const Point<Scalar>& point, ResultOf<Scalar>& result) override {
-    const bool hidden = has_seen_hidden_data_ || candidate_.hides_data_.value_or(false);
+  std::string describe(Point<Scalar>& point, ResultOf<Scalar>& result) override {
     // Only a solution is sure to be the point that was judged last.
-    if (!result.solved()) candidate_.turn_to(point);
-    const double error = candidate_.error_.value_or(infinity);
-    result.error_estimate = is_finite(error) ? error : not_a_number<double>;
-    result.relative_residual = is_worth_measuring(point, result.status)
-                                   ? candidate_.relative_residual()
-                                   : not_a_number<double>;
-    if (!result.solved())
-      return hidden ? " It has met points so large that rounding hides the problem's data." : "";
-    return by_default_ && !options_->termination && point.residual > given_.absolute
+    if (!result.solved()) turn_to(point);
+    candidate_.point_ = &point;
+    candidate_.before_ = nullptr;
+    result.relative_residual = result.error_estimate = not_a_number<double>;
+    if (point.finite() && is_worth_measuring(result.status)) {
+      result.relative_residual = candidate_.relative_residual();
+      result.error_estimate = candidate_.error_estimate();
+    }
+    const bool is_small = point.residual <= tolerance_of(*options_);
+    if (result.status == Status::stalled &&
+        (is_small || (by_default_ && result.relative_residual <= sizes_.accuracy.small)))
+      result.status = Status::inaccurate;
+    if (!result.solved()) return remark_;
+    return by_default_ && !options_->termination && !is_small
                ? " Rounding alone keeps the residual above the absolute tolerance, and is "
                  "negligible beside the problem's data."
                : "";
   }
 
  private:
-  /// Below this share of its peak a residual may be rounding error.
-  static constexpr Scalar settled_share = 4 * Accuracy<Scalar>::worst_rounding;
-
-  bool passes(const Point<Scalar>& point) {
-    has_seen_hidden_data_ |= candidate_.hides_data_.value_or(false);
-    candidate_.turn_to(point);
-    if (options_->termination) return options_->termination(candidate_);
-    return by_default_ ? termination::ErrorOriented<Scalar>{}(candidate_) : given_(candidate_);
+  void turn_to(Point<Scalar>& point) {
+    candidate_.point_ = &point;
+    candidate_.relative_.reset();
   }
 
-  /// Data that were rounded may contradict each other by less than the tolerance. That is no reason
-  /// to give up.
-  Scalar noise_in_data(const VectorOf<Scalar>& d, const Point<Scalar>& point) {
-    Sizes<Scalar>& sizes = candidate_.sizes_;
-    if (!sizes.take_near(candidate_.context(), point) || !sizes.exact) return 0;
-    const auto data =
-        double(candidate_.context().structure().q->template lpNorm<Eigen::Infinity>());
-    double noise = 0;
-    for (Index i = 0; i < d.size(); ++i) {
-      const double size = std::max(sizes.of_f[i], std::min(sizes.terms[i], data));
-      noise += std::abs(double(d[i])) *
-               std::min(Accuracy<Scalar>::usual_rounding * size, candidate_.tolerance_);
+  bool passes(Point<Scalar>& point) {
+    turn_to(point);
+    if (options_->termination) return options_->termination(candidate_);
+    return by_default_ ? termination::ErrorOriented<Scalar>{given_.absolute,
+                                                            sizes_.accuracy.small}(candidate_)
+                       : given_(candidate_);
+  }
+
+  /// A test of the residual alone can be deceived only by rounding, and pays calls of F only for
+  /// an x that is large.
+  bool has_diverged(const Point<Scalar>& point) {
+    const Structure<Scalar> f = sizes_.context().structure();
+    const Accuracy& small = sizes_.accuracy;
+    const bool is_sized = candidate_.relative_.has_value();
+    const auto usual = double(sizes_.start().magnitude > 0 ? sizes_.start().magnitude : 1);
+    const bool is_large = small.small * double(point.magnitude) > std::min(usual, 1.0);
+    if (!is_sized && !is_large && (!f.has_matrix() || f.add_term)) return false;
+    if (!is_sized && !sizes_.take(point, 0, infinity)) return false;
+    if (!sizes_.is_taken()) return false;
+    is_sized ? errors_ = sizes_.errors : errors_.setZero(point.x.size());
+    find_data(sizes_, point, data_, probe_);
+    const double share = std::max(small.floor, given_.relative < infinity ? given_.relative : 0);
+    if (hides_data(sizes_, errors_, options_->termination ? 1 : share, data_)) {
+      remark_ = " It has met points so large that rounding hides the problem's data.";
+      return true;
     }
-    return Scalar(noise);
+    if (!is_sized || f.affine() || f.contact || !has_lost_a_row(sizes_, point, probe_))
+      return false;
+    remark_ =
+        " F fades away as x grows, so a small residual there does not mean that a solution is "
+        "near. Try another start, or bounds.";
+    return true;
   }
 
   /// Only a matrix gives sizes for no calls of F; and whoever has asked for an end does not wait.
-  bool is_worth_measuring(const Point<Scalar>& point, Status status) const {
-    constexpr Index measured_in_no_time = 1'000'000;
-    if (candidate_.relative_ || !point.finite()) return point.finite();
-    const bool tested = by_default_ || given_.relative < infinity;
-    const Structure<Scalar> f = candidate_.context().structure();
-    const bool has_matrix = f.has_matrix();
-    if (status == Status::solved) return options_->rtol && has_matrix;
+  bool is_worth_measuring(Status status) const {
+    const Structure<Scalar> f = sizes_.context().structure();
+    const bool is_free = options_->rtol && f.has_matrix();
+    if (status == Status::solved) return candidate_.relative_ || is_free;
     if (status == Status::stalled || status == Status::iteration_limit)
-      return tested || (options_->rtol && has_matrix);
-    const Index entries =
-        f.sparse ? f.sparse->entries() + 5 * point.x.size() : point.x.size() * point.x.size();
-    return (tested || options_->rtol) && has_matrix && entries < measured_in_no_time;
+      return this->sizes || is_free;
+    const Index n = sizes_.start().x.size();
+    return (this->sizes || is_free) && f.has_matrix() &&
+           (f.sparse ? f.sparse->entries() + 5 * n : n * n) < 1'000'000;
   }
 
   const OptionsOf<Scalar>* options_ = nullptr;
   CandidateOf<Scalar> candidate_;
+  Sizes<Scalar>& sizes_ = candidate_.sizes_;
   termination::Residual given_;
-  StallCounter stall_;
-  Scalar peak_ = 0;
-  bool by_default_ = false, has_seen_hidden_data_ = false;
+  VectorOf<Double<Scalar>> errors_, data_;
+  Point<Scalar> probe_;
+  const char* remark_ = "";
+  bool by_default_ = false;
 };
 
 template <class Scalar, bool MayBeSparse>

@@ -50,6 +50,8 @@ class NewtonIteration : public NewtonStep<ContextType> {
     context.record("alpha", this->length);
     this->lags_ = may_lag();
     equations.accept(*this);
+    if (this->solved_to <= this->loosest_evidence && this->weight == 0 && !this->is_perturbed())
+      leave_evidence(current, next);
     return Step::moved;
   }
 
@@ -58,7 +60,7 @@ class NewtonIteration : public NewtonStep<ContextType> {
   /// Finds Newton's direction for `weight`, unless it is known already. False if there is none.
   bool direct() {
     if (directed_for_ == this->weight) return true;
-    this->reach = 1;
+    this->reach = this->solved_to = 1;
     directed_for_ = equations.direct(*this) ? this->weight : -1;
     if (directed_for_ >= 0 && !this->affine_) this->reach = std::min(this->reach, longest_step());
     return directed_for_ >= 0;
@@ -66,6 +68,7 @@ class NewtonIteration : public NewtonStep<ContextType> {
   /// Finds Levenberg and Marquardt's direction. False if there is none.
   bool least_squares(Scalar damping) {
     directed_for_ = -1;
+    this->solved_to = 1;
     return equations.least_squares(*this, damping);
   }
   /// Calls F after a step of this length, and returns the merit there; infinite if F is not finite.
@@ -95,6 +98,14 @@ class NewtonIteration : public NewtonStep<ContextType> {
   }
 
  private:
+  /// The share of the direction is what the search and the bounds have left of it.
+  void leave_evidence(const Point<Scalar>& current, Point<Scalar>& next) const {
+    const auto [taken, whole] = this->space().template reduce<0>([&](auto at) {
+      return std::array{abs(at(next.x) - at(current.x)), abs(at(this->direction))};
+    });
+    next.evidence.newton_share = whole > 0 ? std::min(double(taken / whole), 1.0) : 0;
+  }
+
   /// A singular matrix gives steps of any length. No unknown may move further than 1e6 times x.
   Scalar longest_step() const {
     const Scalar limit = Scalar(1e6) * std::max(this->point().magnitude, Scalar(1));

@@ -17,14 +17,18 @@ struct Residual {
   }
 };
 
-/// The default method's: a small residual, and no evidence of a large error.
+/// The default method's: x is exact for data that differ by rounding, or Newton's correction
+/// vouches for it.
 template <class Scalar = double>
 struct ErrorOriented {
-  double absolute = detail::tolerance_of(OptionsOf<Scalar>{});
-  double error = detail::Accuracy<Scalar>::error;
+  double absolute = default_tolerance<Scalar>;
+  double error = detail::Accuracy::of(epsilon_of<Scalar>).small;
 
   bool operator()(CandidateOf<Scalar>& point) const {
-    return point.meets_within_rounding(absolute) && !(point.error_estimate() > error);
+    const double tight = point.accuracy().tight;
+    if (!point.has_backward_error_within(std::max(error, tight))) return false;
+    return point.relative_residual() <= tight ||
+           (point.error_estimate() <= error && point.meets_within_rounding(absolute));
   }
 };
 

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <Eigen/SparseCore>
+#include <algorithm>
 #include <lqp/support/text.hpp>
 #include <lqp/support/types.hpp>
 #include <memory>
+#include <numeric>
+#include <span>
 #include <vector>
 
 namespace lqp {
@@ -64,6 +67,11 @@ class AnySet {
     virtual bool tilt(VectorRef x, ConstVectorRef q) const = 0;
     /// Appends its pieces for so many unknowns, with rows from 0; or returns false.
     virtual bool add_pieces(Index /*size*/, std::vector<Piece>& /*into*/) const { return false; }
+    /// Labels each unknown by the first of its block, counting from `first`. The map treats each
+    /// block by itself.
+    virtual void label_blocks(std::span<Index> labels, Index first) const {
+      std::ranges::fill(labels, first);
+    }
   };
 
   template <Set S>
@@ -135,6 +143,12 @@ class AnySet {
         return true;
       }
       return false;
+    }
+
+    void label_blocks(std::span<Index> labels, Index first) const override {
+      constexpr bool is_separable = requires { set.pieces(1); };
+      is_separable ? std::iota(labels.begin(), labels.end(), first)
+                   : Interface::label_blocks(labels, first);
     }
 
     Matrix differences(ConstVectorRef z, double step) const {

@@ -11,6 +11,23 @@ namespace lqp {
 /// How a step ended. Anything but `moved` ends the solve at the point before it.
 enum class Step { moved, stalled, not_finite, infeasible };
 
+/// What is known of a point beyond its residual; NaN or 0 where nothing is.
+struct Evidence {
+  /// From a method: the point was reached by this share of an undamped, accurate Newton step; or
+  /// the length of such a step, in the sizes of the stopping test.
+  double newton_share = 0, correction = detail::not_a_number<double>;
+  /// From that test.
+  double backward_error = detail::not_a_number<double>;
+  bool has_diverged = false;
+};
+
+namespace detail {
+
+template <class Scalar>
+class Sizes;
+
+}  // namespace detail
+
 /// A point of the box, with F there.
 template <class Scalar>
 struct Point {
@@ -21,6 +38,7 @@ struct Point {
   /// Whether f comes from a call of F at x. Only such a point can count as a solution.
   bool fresh = false;
   detail::Halt halt = detail::Halt::none;
+  Evidence evidence = {};
 
   bool finite() const { return detail::is_finite(residual); }
   void resize(Index size) {
@@ -34,6 +52,7 @@ struct Point {
     std::swap(magnitude, other.magnitude);
     std::swap(fresh, other.fresh);
     std::swap(halt, other.halt);
+    std::swap(evidence, other.evidence);
   }
 };
 
@@ -47,6 +66,8 @@ struct Context {
   const Space<S>& space;
   F& function;
   detail::Ledger& ledger;
+  /// Those of the stopping test, where it takes any and this is the problem that it sees.
+  detail::Sizes<S>* sizes = nullptr;
 
   /// F is inlined here, once, and not again in each pass of a flattened step.
   [[gnu::noinline]] void evaluate(const Vector& x, Vector& f) const {
@@ -107,6 +128,17 @@ struct Context {
 
   /// The residual to aim at: the tolerance, or less if a point that meets it is no solution yet.
   S tolerance() const { return static_cast<S>(ledger.tolerance); }
+
+  /// The same as a share of the current residual, and so also right in other units than the
+  /// caller's.
+  S aim(const Point<S>& current) const { return S(ledger.reduction) * current.residual; }
+
+  /// Ends a step with no move, and has the driver begin the next at the best point so far.
+  Step go_to_best(const Point<S>& current, Point<S>& next) const {
+    ledger.wants_best = true;
+    next = current;
+    return Step::moved;
+  }
 
   /// Whether a long step should give up, for the time limit or an interrupt.
   bool halted() const { return space.any(ledger.halt() != detail::Halt::none); }

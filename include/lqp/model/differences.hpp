@@ -18,9 +18,9 @@ class Differences {
  public:
   using Vector = VectorOf<Scalar>;
 
-  /// Whether nothing is known of the size of x, so that a step starts small and grows until F
-  /// answers.
+  /// Whether a step starts as a share of its unknown, or of these sizes, and grows until F answers.
   bool searching = false;
+  const VectorOf<Double<Scalar>>* sizes = nullptr;
 
   /// Moves the given columns together and calls F once; or twice, if it is undefined on one side.
   template <class ContextType, class Columns>
@@ -32,10 +32,8 @@ class Differences {
     const auto move = [&](Scalar growth) {
       for (const Scalar direction : {share, -share}) {
         for (const Index j : columns) {
-          const Scalar unit = searching && at.x[j] != 0 ? std::abs(at.x[j])
-                              : units                   ? (*units)[j]
-                                                        : 1;
-          x_[j] = neighbour(at.x[j], context.space.hull(j), growth * unit, direction);
+          x_[j] = neighbour(at.x[j], context.space.hull(j), growth * unit_of(units, at.x, j),
+                            direction);
         }
         context.evaluate(x_, f_);
         if (f_.allFinite()) return true;
@@ -79,9 +77,12 @@ class Differences {
   void along(const ContextType& context, const Point<Scalar>& at, const Vector& v, Vector& out) {
     const Space<Scalar>& space = context.space;
     out.setZero(v.size());
-    const Scalar length = space.norm(v);
+    const Scalar length = sizes ? space.largest(Scalar(v.template cast<double>()
+                                                           .cwiseQuotient(*sizes)
+                                                           .template lpNorm<Eigen::Infinity>()))
+                                : space.norm(v);
     if (!std::isnormal(length)) return;
-    const Scalar h = share_of(context) * (1 + space.norm(at.x)) / length;
+    const Scalar h = share_of(context) * (sizes ? 1 : 1 + space.norm(at.x)) / length;
     x_.resize(v.size());
     f_.resize(v.size());
     for (const Scalar step : {h, -h}) {
@@ -102,11 +103,8 @@ class Differences {
     const Structure<Scalar> structure = context.structure();
     x_ = x;
     for (Index i = 0; i < x.size(); ++i)
-      x_[i] = neighbour(x[i], context.space.hull(i),
-                        searching && x[i] != 0 ? 0
-                        : structure.units      ? (*structure.units)[i]
-                                               : 1,
-                        share_of(context));
+      x_[i] =
+          neighbour(x[i], context.space.hull(i), unit_of(structure.units, x, i), share_of(context));
     f_.setZero(x.size());
     slopes.setZero(x.size());
     structure.add_term(x, f_);
@@ -116,6 +114,10 @@ class Differences {
   }
 
  private:
+  Scalar unit_of(const Vector* units, const Vector& x, Index i) const {
+    if (sizes) return Scalar((*sizes)[i]);
+    return searching && x[i] != 0 ? std::abs(x[i]) : units ? (*units)[i] : 1;
+  }
   static Scalar share_of(const auto& context) {
     return std::sqrt(std::max(epsilon<Scalar>, Scalar(context.ledger.precision)));
   }

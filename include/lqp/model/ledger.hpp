@@ -23,9 +23,13 @@ class Ledger {
   double exact_below = infinity;
   /// The size of the largest factorisation that was not started, for want of memory.
   double refused_bytes = 0;
-  /// The residual for a method to aim at. The judge never reads it.
-  double tolerance = 0;
-  /// Of F, relative; 0 unless it has been seen to be coarser than rounding.
+  /// From the driver alone: the residual for a method to aim at; that over the current one; and
+  /// whether the current point lacks only evidence. The judge reads none of them.
+  double tolerance = 0, reduction = 0;
+  bool wants_evidence = false;
+  /// To the driver: a method may go back to the best point, and wants to now.
+  bool keeps_best = false, wants_best = false;
+  /// The relative rounding error of F.
   double precision = 0;
   /// Whether the solve starts where the same driver's last one ended.
   bool continues = false;
@@ -36,7 +40,9 @@ class Ledger {
     started_ = Clock::now();
     evaluations = factorizations = proximal_calls = 0;
     exact_below = infinity;
-    refused_bytes = precision = 0;
+    refused_bytes = 0;
+    wants_evidence = keeps_best = wants_best = false;
+    precision = epsilon_of<Scalar>;
     tolerance = tolerance_of(options);
     time_limit_ = options.time_limit;
     interrupt_ = options.interrupt;
@@ -49,6 +55,7 @@ class Ledger {
   Ledger aside() const {
     Ledger other;
     other.tolerance = tolerance;
+    other.precision = precision;
     other.workers = workers;
     other.started_ = started_;
     other.time_limit_ = time_limit_;

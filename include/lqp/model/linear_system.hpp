@@ -31,6 +31,10 @@ class LinearSystem {
       solver_ = detail::make_solver<Scalar>(policy);
     }
   }
+  LinearSystem(std::unique_ptr<detail::AnySolver<Scalar>> solver, Solves solves)
+      : solver_(std::move(solver)) {
+    a_.solves_ = solves;
+  }
   LinearSystem(const LinearSystem&) = delete;
   LinearSystem& operator=(const LinearSystem&) = delete;
 
@@ -66,6 +70,7 @@ class LinearSystem {
   bool linearize(const Point<Scalar>& at) { return a_.jacobian_->update(at); }
   /// Whether a finite difference moves each unknown by a share of its own size, however small.
   void take_relative_differences(bool wanted) { a_.jacobian_->search_for_steps(wanted); }
+
   /// out = Jv
   void multiply(const Vector& v, Vector& out) {
     a_.jacobian_->multiply(v, out);
@@ -130,11 +135,6 @@ class LinearSystem {
   }
 
  private:
-  LinearSystem(std::unique_ptr<detail::AnySolver<Scalar>> solver, Solves solves)
-      : solver_(std::move(solver)) {
-    a_.solves_ = solves;
-  }
-
   const Vector& without_pinned(const Vector& v) {
     return has_pinned_ ? rhs_ = (a_.shift_.array() < infinity_of<Scalar>).select(v, 0) : v;
   }

@@ -5,6 +5,7 @@
 #include <lqp/model/differences.hpp>
 #include <lqp/model/function_ref.hpp>
 #include <lqp/model/native_system.hpp>
+#include <lqp/operators/contact_model.hpp>
 #include <lqp/support/product.hpp>
 #include <memory>
 #include <optional>
@@ -31,7 +32,11 @@ class Linearization {
   /// The context must stay in place until the next call.
   void bind(const ErasedContext<Scalar>& context) { context_ = &context; }
 
-  void search_for_steps(bool wanted = true) { differences_.searching = wanted; }
+  /// See `Differences`. The sizes must stay in place.
+  void search_for_steps(bool wanted, const VectorOf<Double<Scalar>>* sizes = nullptr) {
+    differences_.searching = wanted;
+    differences_.sizes = sizes;
+  }
 
   /// False if J is not finite. Costs nothing while F is affine and unchanged.
   virtual bool update(const Point<Scalar>& at) = 0;
@@ -63,6 +68,23 @@ class Linearization {
       out[j] = std::max(out[j], size);
     });
     return true;
+  }
+
+  /// out = |J|·sizes, from the entries.
+  void add_up_terms(const VectorOf<Double<Scalar>>& sizes, VectorOf<Double<Scalar>>& out) const {
+    out.setZero(sizes.size());
+    if (slopes.size() > 0) out = slopes.template cast<double>().cwiseAbs().cwiseProduct(sizes);
+    if (sparse) {
+      return sparse->add_up_rows(
+          out.data(), [x = sizes.data()](double& sum, Index /*i*/, Index j, Scalar value) {
+            sum += std::abs(double(value)) * x[j];
+          });
+    }
+    for (Index k = 0; k < sizes.size(); ++k) {
+      const auto line =
+          Eigen::Map<const Vector>(dense->line(k), sizes.size()).template cast<double>().cwiseAbs();
+      dense->by_rows ? void(out[k] += line.dot(sizes)) : void(out += sizes[k] * line);
+    }
   }
 
   /// Kept only where there are no entries.
@@ -212,6 +234,43 @@ class SparseJacobian final : public Linearization<Scalar> {
   Vector product_;
 };
 
+/// That of contact with friction: W, with the slope of μ‖u_T‖ added to each normal row.
+template <class Scalar>
+class ContactJacobian final : public Linearization<Scalar> {
+ public:
+  bool update(const Point<Scalar>& at) override {
+    const ContactModel<Scalar>& model = *this->context_->structure().contact;
+    const int d = model.dimension;
+    starts_.assign(1, 0);
+    columns_.clear();
+    values_.clear();
+    for (int row = 0; row < at.x.size(); ++row) {
+      const int contact = row / d;
+      const auto tangent = at.f.segment(d * contact + 1, d - 1);
+      const Scalar speed = row % d == 0 ? tangent.norm() : 0;
+      for (int p = model.starts[contact]; p < model.starts[contact + 1]; ++p) {
+        for (int k = 0; k < d; ++k) {
+          const Scalar* column = &model.values[(std::size_t(p) * d + k) * d];
+          columns_.push_back(d * model.columns[p] + k);
+          values_.push_back(column[row % d]);
+          for (int t = 1; t < d && speed > 0; ++t)
+            values_.back() += model.mu[contact] * tangent[t - 1] / speed * column[t];
+        }
+      }
+      starts_.push_back(int(values_.size()));
+    }
+    view_ = {values_.data(), starts_.data(), columns_.data(), at.x.size(), true};
+    this->sparse = &view_;
+    this->version = this->view_version = next_revision();
+    return true;
+  }
+
+ private:
+  std::vector<int> starts_, columns_;
+  std::vector<Scalar> values_;
+  SparseView<Scalar> view_;
+};
+
 /// No matrix at all: directional differences of F.
 template <class Scalar>
 class MatrixFree final : public Linearization<Scalar> {
@@ -255,6 +314,7 @@ std::unique_ptr<Linearization<Scalar>> make_linearization(
   if (f.native) return std::make_unique<OfNativeSystem<Scalar>>();
   if (f.has_matrix()) return std::make_unique<OfMatrix<Scalar>>();
   if constexpr (MayBeSparse) {
+    if (f.contact) return std::make_unique<ContactJacobian<Scalar>>();
     if (f.sparse_jacobian || f.pattern) return std::make_unique<SparseJacobian<Scalar>>();
   }
   if (!context.space.team() && (f.dense_jacobian || context.space.size() <= largest_differences))

@@ -20,6 +20,9 @@ class NewtonStep {
   /// Newton's matrix A, if it is known.
   Vector direction;
   Scalar reach = 1, curvature = 0;
+  /// Also set by `direct`, if d is Newton's correction for the problem itself, and not for a point
+  /// on a path: the relative residual to which it was solved.
+  Scalar solved_to = 1;
   /// Set by the search: the regularisation, relative to the size of each row; the last step length.
   Scalar weight = 0, length = 1;
   /// The size of J's entries, by which the weight of a proximal term is multiplied.
@@ -97,8 +100,13 @@ class NewtonStep {
   Scalar forcing(Scalar tight) {
     if (affine_ || space().total_size() < smallest_inexact) return tight;
     if (Vector sizes; !measured_) measure_rows(x(), sizes);
-    return is_definite_ ? Scalar(2e-2) : tight;
+    return !is_definite_                     ? tight
+           : context_->ledger.wants_evidence ? loosest_evidence
+                                             : Scalar(2e-2);
   }
+
+  /// A direction that was solved more loosely says nothing about the error of x.
+  static constexpr Scalar loosest_evidence = Scalar(1e-3);
 
  protected:
   static constexpr Index smallest_inexact = 1000;

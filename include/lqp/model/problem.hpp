@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <lqp/model/any_set.hpp>
 #include <lqp/support/text.hpp>
 #include <lqp/support/types.hpp>
@@ -9,14 +10,18 @@
 
 namespace lqp {
 
+/// From 1e20 on a bound is infinite. Files often hold that less a right-hand side.
+inline constexpr double infinite_bound = 0.999999e20;
+
 /// One side of the box: a number for all components, or a vector.
 template <class Scalar = double>
 class Bound {
  public:
-  Bound(Scalar all) : all_(all) {}
+  Bound(Scalar all) : all_(widened(all)) {}
   template <class Derived>
   Bound(const Eigen::DenseBase<Derived>& each) : is_vector_(true), each_(each.size()) {
-    for (Index i = 0; i < each.size(); ++i) each_[i] = static_cast<Scalar>(each.derived()(i));
+    for (Index i = 0; i < each.size(); ++i)
+      each_[i] = widened(static_cast<Scalar>(each.derived()(i)));
   }
 
   /// As a lower bound, a set takes the place of the box.
@@ -41,6 +46,11 @@ class Bound {
   }
 
  private:
+  static Scalar widened(Scalar side) {
+    return std::abs(side) >= Scalar(infinite_bound) ? std::copysign(infinity_of<Scalar>, side)
+                                                    : side;
+  }
+
   Scalar all_ = 0;
   bool is_vector_ = false, is_unset_ = false;
   VectorOf<Scalar> each_;

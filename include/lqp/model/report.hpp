@@ -9,12 +9,8 @@ template <class Scalar>
 struct Report {
   /// The methods that ran, if that says more than the method's name.
   std::string& used;
-  /// With `Step::infeasible`: the certificate, and whether it is only of a matrix that was fitted
-  /// to F.
+  /// With `Step::infeasible`.
   VectorOf<Scalar>& certificate;
-  bool certificate_is_of_a_fit = false;
-  /// A point to return after a failure, if it is better than the last.
-  const Point<Scalar>* best = nullptr;
   bool not_monotone = false;
   /// Whether a limit, too, should give the start in the place of a last iterate that is worse.
   bool returns_best = false;
@@ -29,14 +25,6 @@ struct Report {
 };
 
 namespace detail {
-
-/// What a stepper's `estimate_error(candidate)` says, if it has one.
-template <class Scalar>
-double estimate_error(auto& stepper, CandidateOf<Scalar>& candidate) {
-  if constexpr (requires { stepper.estimate_error(candidate); })
-    return stepper.estimate_error(candidate);
-  return not_a_number<double>;
-}
 
 template <class MethodType>
 constexpr bool is_free_of_units(const MethodType& method) {

@@ -15,14 +15,27 @@ enum class Status {
   not_finite,
   interrupted,
   /// Only of `solve_qp`.
-  unbounded
+  unbounded,
+  /// The residual is small, and there is no evidence that x is right.
+  inaccurate
 };
 
 constexpr std::string_view to_string(Status status) {
-  constexpr std::string_view names[] = {"solved",  "infeasible", "iteration_limit", "time_limit",
-                                        "stalled", "not_finite", "interrupted",     "unbounded"};
+  constexpr std::string_view names[] = {"solved",      "infeasible", "iteration_limit",
+                                        "time_limit",  "stalled",    "not_finite",
+                                        "interrupted", "unbounded",  "inaccurate"};
   return names[static_cast<int>(status)];
 }
+
+namespace detail {
+
+/// Whether the point of such a solve is a bad start for the next.
+constexpr bool has_gone_astray(Status status) {
+  return status == Status::infeasible || status == Status::stalled ||
+         status == Status::not_finite || status == Status::inaccurate;
+}
+
+}  // namespace detail
 
 template <class Scalar>
 struct ResultOf {
@@ -44,10 +57,11 @@ struct ResultOf {
   /// With `infeasible`: a direction d in which the box is unbounded, with dᵀF(x) < 0 on all of it.
   VectorOf<Scalar> certificate;
 
-  /// The residual with each xᵢ and Fᵢ divided by its size; NaN unless the solve was asked for it.
+  /// The backward error: the residual with each xᵢ and Fᵢ divided by its size. NaN unless the solve
+  /// has computed it.
   double relative_residual = detail::not_a_number<double>;
 
-  /// The Newton correction at x, relative to x; NaN unless the solve has computed it.
+  /// The length of Newton's correction in those sizes; likewise.
   double error_estimate = detail::not_a_number<double>;
 
   /// With terms: a y for each row of each, in order, such that x solves the problem of F(x) − ΣLᵀy.

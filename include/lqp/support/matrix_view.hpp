@@ -95,6 +95,28 @@ struct SparseView {
   }
 };
 
+/// diag(rows)·M·diag(columns), in the layout of M and with its indices.
+template <class Scalar>
+struct ScaledMatrix {
+  DenseView<Scalar> dense;
+  SparseView<Scalar> sparse;
+  VectorOf<Scalar> values;
+
+  /// One of the two views is null.
+  void assign(const DenseView<Scalar>* full, const SparseView<Scalar>* m, const auto& rows,
+              const auto& columns) {
+    const Index n = rows.size();
+    values.resize(full ? n * n : m->starts[n]);
+    Scalar* next = values.data() + (full ? 0 : m->starts[0]);
+    const auto add = [&](Index i, Index j, Scalar value) {
+      *next++ = Scalar(rows[i] * columns[j]) * value;
+    };
+    full ? full->for_each(add) : m->for_each(add);
+    if (full) dense = {values.data(), n, n, full->by_rows};
+    if (m) sparse = {values.data(), m->starts, m->indices, n, m->by_rows};
+  }
+};
+
 template <class Sparse>
 SparseView<typename Sparse::Scalar> view_columns(const Sparse& m) {
   return {m.valuePtr(), m.outerIndexPtr(), m.innerIndexPtr(), m.rows(), false};

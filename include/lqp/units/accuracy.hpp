@@ -1,23 +1,31 @@
 #pragma once
 
+#include <cmath>
 #include <lqp/support/types.hpp>
 
 namespace lqp::detail {
 
-/// What is small, in numbers that have no units.
-template <class Scalar>
+/// What is small, in numbers that have no units. The values are those for doubles.
 struct Accuracy {
-  static constexpr bool is_single = sizeof(Scalar) <= sizeof(float);
+  double epsilon = epsilon_of<double>;
+  /// A backward error that needs no other evidence: what a stable method leaves.
+  double tight = 1e-14;
+  /// A backward error, and a Newton correction, that are evidence together.
+  double small = 1e-6;
+  /// The proximal term of a correction, for solutions that are not unique.
+  double damping = 1e-10;
+  /// The least size of an unknown, as a share of the largest.
+  double floor = 1e-3;
 
-  /// A Newton correction, relative to x.
-  static constexpr double error = is_single ? 1e-3 : 1e-6;
-  /// A relative residual that needs no Newton correction, where that would be costly.
-  static constexpr double tight_residual = is_single ? 1e-4 : 1e-8;
-  /// A relative residual that is no evidence of an error.
-  static constexpr double loose_residual = is_single ? 1e-2 : 1e-5;
-  /// The rounding error in a row, over its terms: what a backward stable method leaves; the most.
-  static constexpr double usual_rounding = 16 * double(epsilon<Scalar>);
-  static constexpr double worst_rounding = (is_single ? 100 : 1000) * double(epsilon<Scalar>);
+  /// For another precision they are the same powers of its ε.
+  static Accuracy of(double precision) {
+    Accuracy a;
+    if (precision == a.epsilon) return a;
+    const double power = std::log(precision) / std::log(a.epsilon);
+    for (double* each : {&a.epsilon, &a.tight, &a.small, &a.damping, &a.floor})
+      *each = std::pow(*each, power);
+    return a;
+  }
 };
 
 }  // namespace lqp::detail

@@ -39,11 +39,11 @@ struct Extrapolated {
     }
 
     Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
-      if (!state_.extrapolate(rule_, context, current, moved_.x))
+      if (context.ledger.wants_evidence || !state_.extrapolate(rule_, context, current, moved_.x))
         return inner_.step(context, current, next);
       context.space.project(moved_.x, 0);
       context.evaluate(moved_);
-      if (moved_.residual > context.tolerance())
+      if (moved_.residual > context.aim(current))
         return inner_.step(context, moved_.finite() ? moved_ : current, next);
       // From a solution, a method may have no step to take.
       next = moved_;
@@ -51,9 +51,6 @@ struct Extrapolated {
     }
 
     void report(const ContextType& context, Report<Scalar>& into) { into.ask(inner_, context); }
-    double estimate_error(CandidateOf<Scalar>& candidate) {
-      return detail::estimate_error(inner_, candidate);
-    }
 
    private:
     typename Inner::template Stepper<ContextType> inner_;

@@ -1,14 +1,96 @@
-// Makes a method's answer independent of the units: it scales a problem that needs it, and refines
-// a point whose residual is small while its error is not.
+// Makes a method's answer independent of the units. Before the first step it chooses between the
+// problem as given and the problem in its own units, and tries the other if that fails. Then it
+// polishes.
 #pragma once
 
-#include <lqp/compose/detail/refined.hpp>
-#include <lqp/driver/any_stepper.hpp>
-#include <lqp/driver/naming.hpp>
-#include <lqp/linear/automatic.hpp>
-#include <lqp/transform/automatic_scaling.hpp>
+#include <lqp/compose/polished.hpp>
+#include <lqp/transform/own_units.hpp>
+#include <lqp/transform/rescaling.hpp>
 
 namespace lqp {
+namespace detail {
+
+template <class ContextType, class Inner>
+class InEitherUnits {
+  using Scalar = typename ContextType::Scalar;
+
+ public:
+  /// The method outlives this; `source` is it, or its address.
+  InEitherUnits(const Inner* method, const auto& source) : method_(method), given_(source) {}
+
+  void start(const ContextType& context, const Point<Scalar>& point) {
+    // A problem that was just solved in a few steps keeps its units, and so its factors.
+    const std::uint64_t revision = context.structure().revision;
+    const bool is_same = std::exchange(revision_, revision) == revision &&
+                         (revision != 0 || context.ledger.continues);
+    const bool is_known = is_same && steps_ > 0 && steps_ < 5 && !is_second_;
+    start_ = point;
+    steps_ = 0;
+    is_second_ = has_units_ = false;
+    if (!is_known) {
+      is_scaled_ =
+          !looks_ordinary(context.structure(), point) && find_units(context) && units_.are_needed;
+    }
+    has_begun_ = false;
+  }
+
+  Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
+    ++steps_;
+    if (!std::exchange(has_begun_, true)) {
+      const Point<Scalar>& first = is_scaled_ && has_units_ ? units_.start : start_;
+      is_scaled_ ? start_scaled(context, first) : given_.start(context, first);
+      if (context.space.any(first.x != current.x)) return next = first, Step::moved;
+    }
+    const Step outcome =
+        is_scaled_ ? scaled_->step(context, current, next) : given_.step(context, current, next);
+    if (outcome == Step::moved || outcome == Step::infeasible || context.halted() || is_second_ ||
+        !(is_scaled_ || ((has_units_ || find_units(context)) && units_.differ)))
+      return outcome;
+    is_second_ = true;
+    is_scaled_ = !is_scaled_;
+    has_begun_ = false;
+    return step(context, current, next);
+  }
+
+  void report(const ContextType& context, Report<Scalar>& into) {
+    if (!has_begun_) return void(into.used += "polish");
+    is_scaled_ ? scaled_->report(context, into) : into.ask(given_, context);
+  }
+
+ private:
+  /// Scales would hide the parts by which the methods for friction and for large splittings go.
+  bool find_units(const ContextType& context) {
+    const Structure<Scalar> f = context.structure();
+    if (context.space.team() || f.contact ||
+        (f.tells_only_parts() && context.space.size() > largest_dense_differences))
+      return false;
+    constexpr bool may_be_sparse = is_compiled<Scalar> || ContextType::Function::kinds.sparse;
+    auto function = FunctionRef<Scalar>::to(context.function);
+    units_.start = start_;
+    find_own_units<Scalar, may_be_sparse>({context.space, function, context.ledger}, units_);
+    return has_units_ = true;
+  }
+
+  void start_scaled(const ContextType& context, const Point<Scalar>& point) {
+    if (!scaled_) scaled_ = std::make_unique<Rescaling<ContextType, Inner>>(*method_);
+    scaled_->scaled.replaces_units = true;
+    scaled_->scaled.rows = units_.rows;
+    scaled_->scaled.columns = units_.columns;
+    scaled_->start(context, point, has_units_ || !context.structure().affine());
+  }
+
+  const Inner* method_;
+  typename Inner::template Stepper<ContextType> given_;
+  std::unique_ptr<Rescaling<ContextType, Inner>> scaled_;
+  OwnUnits<Scalar> units_;
+  Point<Scalar> start_;
+  Index steps_ = 0;
+  std::uint64_t revision_ = 0;
+  /// `has_units_`: they were found in this solve.
+  bool is_scaled_ = false, is_second_ = false, has_units_ = false, has_begun_ = false;
+};
+
+}  // namespace detail
 
 template <class Inner, class Linear = linear::Automatic>
 struct InOwnUnits {
@@ -16,17 +98,20 @@ struct InOwnUnits {
   /// For the Newton corrections.
   Linear linear{};
 
-  /// Where the caller sets no tolerance, the judge then asks for a small error too.
+  static constexpr bool scales_itself = true;
+  /// Where the caller sets no tolerance, the judge then asks for evidence.
   static constexpr bool free_of_units() { return true; }
 
   void append_name_to(std::string& out) const { detail::append_name(out, method); }
+
   template <class Self, class Visit>
   static constexpr void for_each_part(Self& self, Visit visit) {
     visit(self.method);
   }
 
   template <class ContextType>
-  using Parts = detail::Refined<ContextType, detail::AutomaticScaling<ContextType, Inner>, Linear>;
+  using Parts =
+      detail::PolishedSteps<ContextType, detail::InEitherUnits<ContextType, Inner>, Linear>;
 
   template <class ContextType>
   class Steps : std::unique_ptr<const InOwnUnits>, public Parts<ContextType> {
@@ -35,10 +120,10 @@ struct InOwnUnits {
    public:
     explicit Steps(const InOwnUnits& outer)
         : Copy(std::make_unique<InOwnUnits>(outer)),
-          Parts<ContextType>(&Copy::get()->linear, &Copy::get()->method, outer.method) {}
+          Parts<ContextType>(outer.linear, &Copy::get()->method, outer.method) {}
     /// For a sequence that outlives this.
     explicit Steps(const InOwnUnits* outer)
-        : Parts<ContextType>(&outer->linear, &outer->method, &outer->method) {}
+        : Parts<ContextType>(outer->linear, &outer->method, &outer->method) {}
   };
 
   template <class ContextType>

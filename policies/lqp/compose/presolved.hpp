@@ -71,9 +71,6 @@ class Presolved<Inner>::Steps {
       const VectorOf<Scalar> part = into.certificate;
       r.function.insert(part, into.certificate.setZero(context.space.size()));
     }
-    if (!into.best) return;
-    map_back(context, *into.best, r.best);
-    into.best = &r.best;
   }
 
  private:
@@ -83,7 +80,7 @@ class Presolved<Inner>::Steps {
     typename ContextType::Function erased;
     Space<Scalar> space;
     std::optional<InnerStepper> stepper;
-    Point<Scalar> current, next, best;
+    Point<Scalar> current, next;
     /// F at a point with the presolved values, for the rows that were taken out.
     VectorOf<Scalar> f;
     std::uint64_t revision = 0;
@@ -132,6 +129,7 @@ class Presolved<Inner>::Steps {
       if (r.space.size() == 0) return Step::stalled;
       if (!std::exchange(r.has_started, true)) r.stepper->start(inner(context), r.current);
     }
+    r.next.evidence = {};
     const Step outcome = r.stepper->step(inner(context), r.current, r.next);
     if (outcome != Step::moved) return outcome;
     r.current.swap(r.next);
@@ -150,6 +148,7 @@ class Presolved<Inner>::Steps {
     to.x = reduced_->function.whole(from.x);
     reduced_->function.insert(from.f, to.f = reduced_->f);
     context.measure(to);
+    to.evidence = from.evidence;
   }
 
   std::unique_ptr<const Presolved> copy_;

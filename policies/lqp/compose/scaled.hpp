@@ -7,6 +7,7 @@
 #include <lqp/driver/naming.hpp>
 #include <lqp/model/parameter.hpp>
 #include <lqp/transform/rescaling.hpp>
+#include <lqp/units/scales.hpp>
 
 namespace lqp {
 
@@ -17,7 +18,9 @@ struct Scaled {
   template <class... Changes>
   using with = Scaled<detail::With<Inner, Changes...>>;
 
-  constexpr bool free_of_units() const { return detail::is_free_of_units(method); }
+  /// No problem is scaled twice.
+  static constexpr bool scales_itself = requires { requires Inner::scales_itself; };
+  constexpr bool free_of_units() const { return scales_itself; }
   void append_name_to(std::string& out) const {
     detail::append_name(out, method);
     out += "/ruiz";
@@ -32,13 +35,12 @@ struct Scaled {
     using Scalar = typename ContextType::Scalar;
 
    public:
-    explicit Steps(const Scaled& scaled)
-        : inner_(scaled.method), scales_itself_(scaled.free_of_units()) {}
+    explicit Steps(const Scaled& scaled) : inner_(scaled.method) {}
 
     /// The scale of an unchanged matrix is kept.
     void start(const ContextType& context, const Point<Scalar>& point) {
-      // Scales would deform a set, and no problem is scaled twice.
-      as_given_ = scales_itself_ || context.space.set();
+      // Scales would deform a set.
+      as_given_ = scales_itself || context.space.set();
       if (as_given_) return inner_.unscaled().start(context, point);
       const std::uint64_t revision = context.structure().revision;
       const bool changed = revision == 0 || revision != revision_;
@@ -57,10 +59,6 @@ struct Scaled {
     void report(const ContextType& context, Report<Scalar>& into) {
       as_given_ ? into.ask(inner_.unscaled(), context) : inner_.report(context, into);
     }
-    double estimate_error(CandidateOf<Scalar>& candidate) {
-      return as_given_ ? detail::estimate_error(inner_.unscaled(), candidate)
-                       : detail::not_a_number<double>;
-    }
 
    private:
     static VectorOf<Scalar> equilibrate(const ContextType& given, const Point<Scalar>& at) {
@@ -71,24 +69,17 @@ struct Scaled {
       jacobian->bind(context);
       const bool linearized = jacobian->update(at);
       VectorOf<Scalar> scale = VectorOf<Scalar>::Ones(at.x.size()), sizes;
+      detail::equilibrate(
+          context, linearized ? 20 : 0, scale, sizes,
+          [&](const auto& s, auto& out) { return jacobian->largest_entries(s, out); });
       constexpr Scalar limit = sizeof(Scalar) > sizeof(float) ? Scalar(0x1p60) : Scalar(0x1p20);
-      for (int pass = 0; pass < 20 && linearized && jacobian->largest_entries(scale, sizes);
-           ++pass) {
-        Scalar worst = 1;
-        for (Index i = 0; i < scale.size(); ++i) {
-          if (!std::isnormal(sizes[i])) continue;
-          worst = std::max({worst, sizes[i], 1 / sizes[i]});
-          scale[i] = std::clamp(scale[i] / std::sqrt(sizes[i]), 1 / limit, limit);
-        }
-        if (context.space.largest(worst) < Scalar(1.5) || context.halted()) break;
-      }
-      for (Scalar& s : scale) s = std::ldexp(Scalar(1), std::ilogb(s * Scalar(1.4142)));
+      for (Scalar& s : scale) s = detail::nearest_power_of_two(std::clamp(s, 1 / limit, limit));
       return scale;
     }
 
     detail::Rescaling<ContextType, Inner> inner_;
     std::uint64_t revision_ = 0;
-    bool scales_itself_, as_given_ = false;
+    bool as_given_ = false;
   };
 
   template <class ContextType>

@@ -80,19 +80,19 @@ class Sequence<Parts...>::Steps {
   void start(const Situation<Scalar>& situation, std::size_t skipped) {
     situation_ = &situation;
     skipped_ = skipped;
-    best_.residual = detail::unbounded<Scalar>;
     next_ = used_count_ = 0;
     running_ = nullptr;
-    not_monotone_ = seemed_solved_ = chosen_ = false;
+    not_monotone_ = chosen_ = false;
   }
 
   Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
     while (true) {
       if (!running_) {
         if (used_count_ > 0 && context.halted()) return Step::stalled;
-        if (!chosen_ && !(chosen_ = choose_next(std::make_index_sequence<count>{})))
+        const bool is_new = !std::exchange(chosen_, true);
+        if (is_new && !(chosen_ = choose_next(std::make_index_sequence<count>{})))
           return Step::stalled;
-        if (go_back(context, current, next)) return Step::moved;
+        if (go_back(context, is_new, current, next)) return Step::moved;
         begin(context, current);
       }
       const Step outcome = running_->step(context, current, next);
@@ -102,16 +102,12 @@ class Sequence<Parts...>::Steps {
   }
 
   void report(const ContextType& context, Report<Scalar>& into) {
-    const Point<Scalar>* best = best_.finite() ? &best_ : nullptr;
     for (std::size_t k = 0; k < used_count_; ++k) {
       if (k > 0) into.used += ", ";
       const std::size_t before = into.used.size();
       steppers_[used_[k]].report(context, into);
       if (into.used.size() == before) append_name_of(used_[k], into.used);
-      if (into.best && (!best || into.best->residual < best->residual)) best = into.best;
-      into.best = nullptr;
     }
-    into.best = best;
     into.not_monotone |= not_monotone_;
   }
 
@@ -122,17 +118,12 @@ class Sequence<Parts...>::Steps {
   }
 
   /// Returns whether the chosen stage has to begin at another point.
-  bool go_back(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
-    if (used_count_ == 0) {
-      first_x_ = current.x;
-      return false;
-    }
-    if (!afresh_) {
-      if (best_.residual < current.residual) next = best_;
-      return best_.residual < current.residual;
-    }
+  bool go_back(const ContextType& context, bool is_new, const Point<Scalar>& current,
+               Point<Scalar>& next) {
+    if (used_count_ == 0) first_x_ = current.x;
+    if (used_count_ == 0 || !is_new) return false;
+    if (!afresh_) return context.go_to_best(current, next), true;
     if (!context.space.any(current.x != first_x_)) return false;
-    if (current.residual < best_.residual) best_ = current;
     next.x = first_x_;
     context.evaluate(next);
     return true;
@@ -140,6 +131,7 @@ class Sequence<Parts...>::Steps {
 
   void begin(const ContextType& context, const Point<Scalar>& point) {
     context.require_exact_residuals();
+    context.ledger.keeps_best = true;
     chosen_ = false;
     running_ = &steppers_[used_[used_count_++] = next_ - 1];
     if (ends_) next_ = count;
@@ -176,9 +168,6 @@ class Sequence<Parts...>::Steps {
   }
 
   void watch(const ContextType& context, const Point<Scalar>& current, const Point<Scalar>& next) {
-    if (next.residual <= context.tolerance() && !std::exchange(seemed_solved_, true)) return;
-    // The best point is copied only when the path leaves it.
-    if (current.residual < std::min(next.residual, best_.residual)) best_ = current;
     // Only a failure reports this, so the first stage is spared the pass.
     if (used_count_ > 1 && !not_monotone_)
       not_monotone_ = detail::refute_monotonicity(context.space, current, next);
@@ -199,13 +188,11 @@ class Sequence<Parts...>::Steps {
   std::array<std::size_t, count> used_{};
   std::size_t next_ = 0, used_count_ = 0, skipped_ = 0;
   AnyStepper* running_ = nullptr;
-  Point<Scalar> best_;
   VectorOf<Scalar> first_x_;
   Window window_;
   int left_in_window_ = 0;
   Scalar least_ = 0, least_before_ = 0;
-  bool not_monotone_ = false, seemed_solved_ = false, chosen_ = false, afresh_ = false,
-       ends_ = false;
+  bool not_monotone_ = false, chosen_ = false, afresh_ = false, ends_ = false;
 };
 
 }  // namespace lqp

@@ -190,7 +190,7 @@ class WorkingSet<Inner>::Steps {
 
     // The copy is good for over three digits in a round, but the first set is only a guess.
     const Scalar goal = std::max(Scalar(first_round ? 1e-2 : 3e-4) * point_.residual,
-                                 Scalar(0.7 * ledger.tolerance));
+                                 Scalar(0.7) * context.aim(current));
     inner_->start(reduced, point_);
     int steps = 0;
     for (; steps < 60 && point_.residual > goal && point_.halt == detail::Halt::none; ++steps) {
@@ -203,7 +203,7 @@ class WorkingSet<Inner>::Steps {
     const Step outcome = context.arrive(current, next);
     // Sixty steps that gain so little show a problem for which a factorisation is the cheaper.
     slow_rounds_ = next.residual > current.residual / 4 ? slow_rounds_ + (steps == 60 ? 2 : 1) : 0;
-    return slow_rounds_ >= 3 && next.residual > ledger.tolerance ? Step::stalled : outcome;
+    return slow_rounds_ >= 3 && next.residual > context.aim(current) ? Step::stalled : outcome;
   }
 
   Inner method_;

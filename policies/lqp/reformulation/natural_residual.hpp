@@ -2,6 +2,7 @@
 #pragma once
 
 #include <lqp/model/axes.hpp>
+#include <lqp/model/natural_system.hpp>
 #include <lqp/model/newton_step.hpp>
 
 namespace lqp::reformulation {
@@ -19,7 +20,6 @@ class NaturalResidual::Equations : public EquationsBase<ContextType> {
   using Scalar = typename ContextType::Scalar;
   using Vector = VectorOf<Scalar>;
   using It = NewtonStep<ContextType>;
-  using Sparse = Eigen::SparseMatrix<double>;
 
  public:
   void start(const NaturalResidual& /*policy*/, It& it) { it.slope = 0; }
@@ -38,35 +38,21 @@ class NaturalResidual::Equations : public EquationsBase<ContextType> {
 
   Scalar merit(It& it, const Vector& f) { return residual(it, it.next().x, f, work_); }
 
-  /// With P's derivative S + UVᵀ and K = λJ − I, the matrix is I + SK + U·VᵀK. Each column of U
-  /// gets an unknown of its own, which keeps it sparse.
   bool direct(It& it) {
     const int n = int(it.x().size());
     AnySet::Entries derivative, entries;
     if (!differentiate(it, derivative)) return false;
-    const int size = n + derivative.rank;
     for (int i = 0; i < n; ++i) entries.emplace_back(i, i, double(it.weight) - 1);
     if (!it.for_each_entry([&](Index i, Index j, Scalar value) {
           if (value != 0) entries.emplace_back(int(i), int(j), double(lambda_ * value));
         }))
       return false;
-    Sparse slopes(size, n), inner(n, n);
-    inner.setFromTriplets(entries.begin(), entries.end());
-    for (const auto& v : derivative.right) derivative.emplace_back(n + v.col(), v.row(), v.value());
-    slopes.setFromTriplets(derivative.begin(), derivative.end());
-    const Sparse product = slopes * inner;
-    const bool is_finite = it.assembled().assign(it.context(), size, [&](auto add) {
-      for (int j = 0; j < n; ++j) {
-        for (Sparse::InnerIterator entry(product, j); entry; ++entry)
-          add(entry.row(), j, Scalar(entry.value()));
-      }
-      for (const auto& u : derivative.left) add(u.row(), n + u.col(), Scalar(u.value()));
-      for (int i = 0; i < size; ++i) add(i, i, i < n ? 1 : -1);
-    });
+    const int size = detail::assemble_natural_jacobian(it.context(), std::move(derivative), entries,
+                                                       it.assembled());
+    if (size < 0) return false;
     auto& system = it.assembled().system;
     work_.setZero(size).head(n) = -residual_;
-    if (!is_finite || !system.factor(Vector::Zero(size)) ||
-        !system.solve(work_, aim_, Scalar(1e-6)))
+    if (!system.factor(Vector::Zero(size)) || !system.solve(work_, aim_, Scalar(1e-6)))
       return false;
     it.direction = aim_.head(n);
     return true;

@@ -102,9 +102,10 @@ class Penalty::Equations : public EquationsBase<ContextType> {
       rhs_ = -f;
     }
     if (soft) rhs_ -= shift_.cwiseProduct(it.direction);
-    const Scalar wanted = Scalar(0.3) * it.context().tolerance() / it.merit;
+    const Scalar wanted = Scalar(0.3) * it.context().aim(it.point()) / it.merit;
     const Scalar accuracy =
         soft || changes_ > 0 ? Scalar(0.25) : std::clamp(wanted, Scalar(1e-3), Scalar(0.1));
+    it.solved_to = accuracy;
     return it.factor(shift_) && it.system().solve(rhs_, it.direction, accuracy);
   }
 

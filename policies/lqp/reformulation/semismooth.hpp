@@ -33,6 +33,11 @@ struct Semismooth {
       return true;
     }
 
+    bool direct(auto& it) {
+      it.solved_to = it.forcing(this->accuracy);
+      return Equations::Rows::direct(it);
+    }
+
     Dual<Scalar> row(Interval<Scalar> box, Index i, Scalar x, Scalar f) const {
       const Scalar weight = is_affine_ ? 1 : 1 / this->sizes[i];
       return detail::in_box(phi_, box, x, Scalar(1), {weight * f, 0, weight});

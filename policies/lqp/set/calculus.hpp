@@ -147,6 +147,10 @@ class BoundedOf final : public detail::Derived {
     return true;
   }
 
+  void label_blocks(std::span<Index> labels, Index first) const override {
+    std::iota(labels.begin(), labels.end(), first);
+  }
+
  private:
   Bound<> lower_, upper_;
 };

@@ -48,6 +48,14 @@ class GroupNormOf final : public AnySet::Interface {
     return true;
   }
 
+  void label_blocks(std::span<Index> labels, Index first) const override {
+    std::vector<Index> leaders(count_, -1);
+    for (Index i = 0; i < std::ssize(labels); ++i) {
+      Index& leader = leaders[group_of(i)];
+      labels[i] = leader < 0 ? leader = first + i : leader;
+    }
+  }
+
  private:
   int group_of(Index i) const { return groups_.empty() ? 0 : groups_[i]; }
 

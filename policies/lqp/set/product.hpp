@@ -59,6 +59,11 @@ class ProductOf final : public AnySet::Interface {
       return true;
     });
   }
+  void label_blocks(std::span<Index> labels, Index offset) const override {
+    for_all([&](const AnySet& set, Index first, Index size) {
+      return set->label_blocks(labels.subspan(first, size), offset + first), true;
+    });
+  }
 
  private:
   template <class Visit>

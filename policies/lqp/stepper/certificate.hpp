@@ -13,7 +13,6 @@ namespace lqp::stepper {
 template <class Linear>
 struct CertificateWith {
   static constexpr auto name = "certificate";
-  static constexpr Index largest_callable = 200;
 
   Linear linear{};
 
@@ -31,21 +30,16 @@ struct CertificateWith {
 
     Step step(const ContextType& context, const Point<Scalar>& /*current*/,
               Point<Scalar>& /*next*/) {
-      detail::AffineModel<Scalar> model;
-      if (!model.known(context) && (context.space.size() > largest_callable || !model.fit(context)))
-        return Step::stalled;
+      const Structure<Scalar> m = context.structure();
       Vector d;
-      if (!find(context, model.structure, d)) return Step::stalled;
+      if (!detail::is_given_as_matrix(m) || !find(context, m, d)) return Step::stalled;
       proof_ = d;
       proved_ = true;
-      fitted_ = model.is_fitted();
       return Step::infeasible;
     }
 
     void report(const ContextType& /*context*/, Report<Scalar>& into) const {
-      if (!proved_) return;
-      into.certificate = proof_;
-      into.certificate_is_of_a_fit = fitted_;
+      if (proved_) into.certificate = proof_;
     }
 
    private:
@@ -111,7 +105,7 @@ struct CertificateWith {
 
     Linear linear_;
     Vector proof_;
-    bool proved_ = false, fitted_ = false;
+    bool proved_ = false;
   };
 
   template <class ContextType>

@@ -58,12 +58,12 @@ class Lemke::Stepper {
     tableau_.restart([q = plain_ ? m.q->data() : vector_.data()](Index k) { return q[k]; });
   }
 
-  Step step(const ContextType& context, const Point<Scalar>& /*current*/, Point<Scalar>& next) {
+  Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
     if (std::exchange(restarted_, false)) {
       // The rule for ties does not hold from another basis, so such a run is kept short.
       const Step outcome = pivot(context, 2 * tableau_.size() + 2, next);
       if (outcome == Step::moved && outcome_ == Outcome::done &&
-          next.residual <= context.tolerance())
+          next.residual <= context.aim(current))
         return outcome;
       outcome_ = Outcome::pivoted;
       load(context.structure(), context.space);

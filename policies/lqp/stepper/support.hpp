@@ -158,7 +158,7 @@ class Support::Stepper {
     queue_.clear();
     for (Index i = 0; i < m_.size; ++i) {
       const Scalar promise = in_support_[i] ? 0 : gain(space[i], i, current.f[i]);
-      if (promise > 0 && std::abs(current.f[i]) > context.tolerance() / 100)
+      if (promise > 0 && std::abs(current.f[i]) > context.aim(current) / 100)
         queue_.emplace_back(promise, i);
     }
     std::make_heap(queue_.begin(), queue_.end());

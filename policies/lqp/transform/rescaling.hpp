@@ -2,6 +2,7 @@
 
 #include <lqp/model/report.hpp>
 #include <lqp/transform/scaled_function.hpp>
+#include <lqp/units/scaled_set.hpp>
 
 namespace lqp::detail {
 
@@ -20,9 +21,14 @@ class Rescaling {
     scaled.bind(context, changed);
     const auto bounds = [&](Index i) {
       const Scalar s = scaled.columns[i];
-      return Interval<Scalar>{context.space[i].lower / s, context.space[i].upper / s};
+      return Interval<Scalar>{context.space.hull(i).lower / s, context.space.hull(i).upper / s};
     };
     space_.assign(point.x.size(), bounds, context.space.team());
+    if (const AnySet* set = context.space.set()) {
+      const auto columns = scaled.columns.template cast<double>();
+      space_.restrict_to(ScaledSet<Double<Scalar>>(
+          *set, columns, columns.cwiseProduct(scaled.rows.template cast<double>())));
+    }
     function_ = ContextType::Function::to(scaled);
     next_.resize(point.x.size());
     adopt(context, point);
@@ -33,19 +39,19 @@ class Rescaling {
     // A method around this one may have moved the point.
     if (context.space.any(current.x != scaled.unscaled(current_.x))) adopt(context, current);
     next_.fresh = false;
+    next_.evidence = {};
     const Step outcome = inner_.step({space_, function_, context.ledger}, current_, next_);
     if (outcome != Step::moved) return outcome;
     current_.swap(next_);
-    map_back(current_, next);
+    next.x = scaled.unscaled(current_.x);
+    next.f = current_.f.cwiseQuotient(scaled.rows);
     context.measure(next);
-    next.fresh = current_.fresh && !scaled.replaces_units;
+    next.fresh = current_.fresh;
+    next.evidence = current_.evidence;
     return Step::moved;
   }
 
   auto& unscaled() { return inner_; }
-
-  /// Of the last point, in the new units.
-  Scalar residual() const { return current_.residual; }
 
   void report(const ContextType& context, Report<Scalar>& into) {
     into.ask(inner_, ContextType{space_, function_, context.ledger});
@@ -54,10 +60,7 @@ class Rescaling {
       into.certificate /=
           context.space.largest(into.certificate.template lpNorm<Eigen::Infinity>());
     }
-    if (!into.best) return;
-    map_back(*into.best, next_);
-    context.measure(next_);
-    into.best = &next_;
+    context.ledger.proximal_calls += space_.proximal_calls();
   }
 
  private:
@@ -66,11 +69,6 @@ class Rescaling {
     current_.f = point.f.cwiseProduct(scaled.rows);
     ContextType{space_, function_, context.ledger}.measure(current_);
     current_.fresh = point.fresh;
-  }
-
-  void map_back(const Point<Scalar>& from, Point<Scalar>& to) {
-    to.x = scaled.unscaled(from.x);
-    to.f = from.f.cwiseQuotient(scaled.rows);
   }
 
   typename Inner::template Stepper<ContextType> inner_;

@@ -15,15 +15,14 @@ class ScaledFunction {
   static constexpr bool shares_work = true;
   static constexpr Kinds kinds = kinds_of<typename ContextType::Function>;
 
-  /// With powers of two, points and values map back exactly.
+  /// Powers of two, so that points and values map back exactly.
   Vector rows, columns;
-  /// Whether the new units take the place of the user's, and need not be powers of two.
+  /// Whether the new units take the place of the user's, for the steps that methods take by 1.
   bool replaces_units = false;
 
   /// Call it for each solve, and say whether the scales or M have changed.
   void bind(const ContextType& context, bool changed) {
     function_ = context.function;
-    space_ = &context.space;
     given_ = context.structure();
     if (given_.q) q_ = rows.cwiseProduct(*given_.q);
     if (given_.domain) {
@@ -36,22 +35,12 @@ class ScaledFunction {
     revision_ = next_revision();
     units_ = columns.cwiseInverse();
     if (given_.units) units_.array() *= given_.units->array();
-    if constexpr (kinds.matrix) copy_matrix();
+    if (kinds.matrix && given_.has_matrix()) m_.assign(given_.dense, given_.sparse, rows, columns);
   }
 
   Index size() const { return rows.size(); }
 
-  /// The user's point, on a bound exactly where y is.
-  const Vector& unscaled(Input y) {
-    x_ = columns.cwiseProduct(y);
-    for (Index i = 0; replaces_units && !space_->plain() && i < size(); ++i) {
-      const Interval<Scalar> box = (*space_)[i];
-      x_[i] = y[i] <= box.lower / columns[i]   ? box.lower
-              : y[i] >= box.upper / columns[i] ? box.upper
-                                               : box.project(x_[i]);
-    }
-    return x_;
-  }
+  const Vector& unscaled(Input y) { return x_ = columns.cwiseProduct(y); }
 
   void operator()(Input y, VectorRefOf<Scalar> g, Workers* workers) {
     function_(unscaled(y), g, workers);
@@ -66,8 +55,8 @@ class ScaledFunction {
     into.newton_first = given_.newton_first;
     if (given_.native) into.native = &native_;
     if (given_.has_matrix()) {
-      into.dense = given_.dense ? &dense_ : nullptr;
-      into.sparse = given_.sparse ? &sparse_ : nullptr;
+      into.dense = given_.dense ? &m_.dense : nullptr;
+      into.sparse = given_.sparse ? &m_.sparse : nullptr;
       into.q = &q_;
       into.matrix_revision = revision_;
     }
@@ -123,20 +112,6 @@ class ScaledFunction {
     Vector unit, work;
   };
 
-  void copy_matrix() {
-    if (!given_.has_matrix()) return;
-    values_.resize(given_.dense ? size() * size() : given_.sparse->starts[size()]);
-    Scalar* next = values_.data() + (given_.dense ? 0 : given_.sparse->starts[0]);
-    given_.for_each_entry(
-        [&](Index i, Index j, Scalar value) { *next++ = rows[i] * value * columns[j]; });
-    if (given_.dense) {
-      dense_ = {values_.data(), size(), size(), given_.dense->by_rows};
-    } else {
-      sparse_ = *given_.sparse;
-      sparse_.values = values_.data();
-    }
-  }
-
   void add_term(Input y, VectorRefOf<Scalar> g) {
     given_.add_term(unscaled(y), term_.setZero(size()));
     g += rows.cwiseProduct(term_);
@@ -158,13 +133,11 @@ class ScaledFunction {
   }
 
   typename ContextType::Function function_;
-  const Space<Scalar>* space_ = nullptr;
   Space<Scalar> domain_;
   Structure<Scalar> given_;
   std::uint64_t revision_ = 0;
-  Vector units_, q_, values_, x_, term_;
-  DenseView<Scalar> dense_;
-  SparseView<Scalar> sparse_;
+  Vector units_, q_, x_, term_;
+  ScaledMatrix<Scalar> m_;
   Native native_{*this};
 };
 

@@ -34,7 +34,7 @@ function [x, fval, exitflag, output] = run_with_options(problem, options, shape)
   end
 
   result = run_lqp(problem);
-  flags = [1, -2, 0, 0, -3, -4, -1];
+  flags = [1, -2, 0, 0, -3, -4, -1, -2, -5];
   x = reshape(result.x, shape);
   fval = reshape(result.f, shape);
   exitflag = flags(result.code + 1);

@@ -92,7 +92,7 @@ def solve_qp(
 ) -> Result:
     """Minimises x @ P @ x / 2 + q @ x, for a positive semidefinite P, or None. See `solve`.
 
-    Give all of P, and not one triangle. The status may also be "unbounded".
+    One triangle of P is refused. The status may also be "unbounded".
     """
     vector = _arrays.vector(q, "q")
     size = vector.size

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays
+from . import _arrays, _native
 from ._arrays import Array
 
 Box = tuple[Array, Array]
@@ -32,9 +32,13 @@ def _is_number(value: Any, number: float) -> bool:
     return bool(np.all(np.asarray(value) == number))
 
 
+def is_free(lower: Any, upper: Any) -> bool:
+    below = lower is None or np.all(np.asarray(lower) <= -_native.INFINITE_BOUND)
+    return bool(below and (upper is None or np.all(np.asarray(upper) >= _native.INFINITE_BOUND)))
+
+
 def require_no_bounds(lower: Any, upper: Any) -> None:
-    is_free_below = lower is None or lower is LOWER or _is_number(lower, -inf)
-    if not (is_free_below and (upper is None or _is_number(upper, inf))):
+    if not is_free(None if lower is LOWER else lower, upper):
         raise ValueError("a problem on a set takes no bounds; make them a part of the set")
 
 
@@ -79,7 +83,7 @@ def unpack(bounds: Any, lower: Any, upper: Any, size: int) -> Box:
     """`lower` and `upper` may stand beside the bounds only where they add nothing."""
     box = _read(bounds, size)
     adds_nothing = lower is LOWER or (_is_number(lower, 0) and not (box[0] < 0).any())
-    if not (adds_nothing and _is_number(upper, inf)):
+    if not (adds_nothing and is_free(None, upper)):
         raise ValueError("give bounds, or lower and upper, not both")
     return box
 

@@ -15,7 +15,7 @@ from ._arrays import Array
 from ._bounds import LOWER
 from ._model import callables_of
 from ._posing import Posed
-from ._results import Result
+from ._results import ASTRAY, Result
 from ._settings import (
     AUTO,
     Limits,
@@ -150,7 +150,7 @@ class FunctionSolver(Solver):
             self._busy.release()
 
     def _note(self, result: Result, start: Array, args: Arguments) -> Result:
-        astray = result.status in ("infeasible", "stalled", "not_finite")
+        astray = result.status in ASTRAY
         self._last, self._args = (start if astray else result.x).copy(), args
         self._result = copy.copy(result)
         vars(self._result).update(x=result.x.copy(), fun=result.fun.copy())

@@ -7,6 +7,7 @@ from ._settings import Limits
 from ._watching import Watcher
 
 version: str
+INFINITE_BOUND: float
 
 def methods() -> list[tuple[str, str]]: ...
 def policies() -> list[tuple[str, str]]: ...

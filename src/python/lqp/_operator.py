@@ -144,7 +144,8 @@ class OperatorSession:
         try:
             if not self._by_matrix:
                 status = run(self._by_products, budget=size).status
-                if status == "stalled" or (status == "interrupted" and runs.over_budget):
+                is_stuck = status in ("stalled", "inaccurate")
+                if is_stuck or (status == "interrupted" and runs.over_budget):
                     if matrix := self._products.matrix(started + time_limit):
                         runs.evaluations += size
                         function = _native.Function.of_matrix(matrix, self._products.q)

@@ -41,7 +41,6 @@ class Domain:
         self._map = None if self._given is None else sets._native_of(self._given, size)
         if self._map is not None and not self._map.is_proximal():
             _bounds.require_no_bounds(lower, upper)
-            lower = -inf
         if self._map is not None and lower is LOWER:
             lower = -inf
         self.box = _bounds.box_of(lower, upper, size)
@@ -53,7 +52,7 @@ class Domain:
         _terms.add_all(function, constraints, terms, size)
         if self._map is None:
             return
-        if not np.isfinite(self.box).any():
+        if _bounds.is_free(*self.box):
             function.restrict_to(self._map)
         elif _is_separable(self._map, self._point):
             function.restrict_to(self._map.bounded(*self.box))

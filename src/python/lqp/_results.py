@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from ._arrays import Array
 
 Count = TypeVar("Count")
+#: The statuses after which x is a bad start for the next solve.
+ASTRAY = ("infeasible", "stalled", "not_finite", "inaccurate")
 
 
 class _Record(Mapping[str, Any], Generic[Count]):
@@ -69,7 +71,7 @@ class Result(_Record[int]):
     #: F(x)
     fun: Array
     #: solved, infeasible, iteration_limit, time_limit, stalled, not_finite, interrupted,
-    #: or unbounded
+    #: unbounded or inaccurate
     status: str
     message: str
     #: What ran.
@@ -83,9 +85,9 @@ class Result(_Record[int]):
     certificate: Array | None = None
     #: With `trace=True`: one entry per iterate for the residual and each recorded quantity.
     trace: dict[str, Array] | None = None
-    #: The residual with each x[i] and F[i] divided by its size; NaN where that is not known.
+    #: The backward error: the residual with each x[i] and F[i] divided by its size; or NaN.
     relative_residual: float = nan
-    #: The Newton correction at x, relative to x; NaN unless the solve has computed it.
+    #: The length of Newton's correction in those sizes; NaN unless the solve has computed it.
     error_estimate: float = nan
     #: One for each row of the constraints, and then of the terms: x solves the problem of
     #: F(x) - A.T @ multipliers.

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import _arrays, _bounds, _native, _pickles
 from ._bounds import LOWER
 from ._operator import OperatorSession
-from ._results import Result
+from ._results import ASTRAY, Result
 from ._settings import AUTO, Method, Options, method_of, name_meant_by, take_scipy_options
 from ._watching import Callback, Log, Watcher
 
@@ -135,7 +135,7 @@ class Solver:
             except KeyboardInterrupt as interrupt:
                 self._last = (interrupt.result.x if hasattr(interrupt, "result") else start).copy()
                 raise
-            astray = result.status in ("infeasible", "stalled", "not_finite")
+            astray = result.status in ASTRAY
             self._last = (start if astray else result.x).copy()
             return result
         finally:

@@ -1,126 +1,132 @@
-// Deuflhard's error-oriented Newton step. The correction ignores the units of the rows, and counts
-// as the error of x only if it passes the natural monotonicity test: the simplified correction at
-// its end, from the same factors, is shorter. In a singular or noisy system it is not.
+// The full Newton step from a point, in the sizes of the stopping test. It counts as the error of x
+// only if it is seen to solve the linearised problem, which a loose solve, a wrong guess at the
+// active set and a singular matrix all fail to do.
 #pragma once
 
-#include <lqp/model/linear_system.hpp>
-#include <lqp/units/sizes.hpp>
+#include <lqp/linear/automatic.hpp>
+#include <lqp/model/natural_system.hpp>
+#include <lqp/units/equilibrated.hpp>
 
 namespace lqp::detail {
 
 template <class Scalar, bool MayBeSparse>
 class NewtonCorrection {
   using Vector = VectorOf<Scalar>;
-  using Context = ErasedContext<Scalar>;
-  using SystemContext = ErasedContext<Scalar, true, MayBeSparse>;
-  static constexpr double unknown = not_a_number<double>;
+  using Context = ErasedContext<Scalar, true, MayBeSparse>;
 
  public:
-  /// Where the correction leads, if that has passed the test.
-  std::optional<Point<Scalar>> target;
-  /// The simplified correction there; infinite if the active set has changed.
-  double error_at_target = infinity;
+  /// Where it leads; that may be outside the box or the set.
+  Vector target;
+  double length = 0;
+  bool solves_model = false;
 
-  explicit NewtonCorrection(const auto& linear) : system_(linear, Solves::loose) {}
+  explicit NewtonCorrection(const auto& linear)
+      : system_(linear, Solves::loose), assembled_(linear) {}
 
-  /// Its length, relative to x; NaN if it means nothing. One below `enough` is not tested.
-  double find(const Context& context, const Point<Scalar>& at, Sizes<Scalar>& sizes,
-              double enough) {
-    target.reset();
-    const bool sized = Sizes<Scalar>::can_form_jacobian(context)
-                           ? sizes.from_jacobian(context, at)
-                           : sizes.take_near(context, at) && sizes.linearize(context, at);
-    if (!sized) return unknown;
-    function_ = SystemContext::Function::to(context.function);
-    system_.start({context.space, function_, context.ledger}, sizes.jacobian);
-    choose_active_set(context, at, sizes);
-    if (!system_.factor(shift_) || !solve(context, at, move_)) return unknown;
-    weigh(at, sizes);
-    const double error = length(move_);
-    return error <= enough || search(context, at, sizes, error) ? error : unknown;
+  /// The sizes are those of this point. False if no step can be had.
+  bool find(Sizes<Scalar>& sizes, const Point<Scalar>& at) {
+    function_ = Context::Function::to(sizes.context().function);
+    const Context context{sizes.context().space, function_, sizes.context().ledger};
+    double left = sizes.backward_error(at.x, at.f);
+    if (!(sizes.set ? factor_on_set(context, sizes) : factor_on_box(context, sizes, at)))
+      return false;
+    // Without a preconditioner the smooth part of the error is the last to show.
+    const Accuracy& small = sizes.accuracy;
+    const double wanted = !sizes.jacobian->has_entries() && !context.structure().native
+                              ? std::min(digits * left, small.small * small.small)
+                              : digits * left;
+    const double goal = std::max(wanted, small.tight);
+    target = at.x;
+    f_ = at.f;
+    for (int round = 0; round < most_rounds; ++round) {
+      const auto accuracy = Scalar(std::min(goal / left / 2, 0.1));
+      if (!(sizes.set ? solve_on_set(sizes, accuracy) : solve_on_box(sizes, accuracy)))
+        return false;
+      multiply(sizes, move_, change_);
+      target += move_;
+      f_ += change_;
+      const double before = std::exchange(left, sizes.backward_error(target, f_));
+      if (left <= goal || !(left < before / 2)) break;
+    }
+    solves_model = left <= goal;
+    length = sizes.distance(target - at.x);
+    for (Index i = 0; !sizes.set && i < target.size(); ++i) {
+      if (is_held(i)) target[i] = bounds_[i];
+    }
+    return length < infinity;
   }
 
  private:
-  /// A correction needs only its first digits.
-  static constexpr Scalar digits = Scalar(1e-2);
-  /// Ratios of the simplified correction to the correction: one that passes; and one that shows an
-  /// overshoot, which a shorter step may mend.
-  static constexpr double contraction = 0.9, overshoot = 1.1;
-  static constexpr int most_halvings = 40;
+  /// What it may leave of the backward error; each round of refinement has to halve that.
+  static constexpr double digits = 2e-3;
+  static constexpr int most_rounds = 8;
 
-  /// The tiny shift picks the nearest of many solutions.
-  void choose_active_set(const Context& context, const Point<Scalar>& at,
-                         const Sizes<Scalar>& sizes) {
+  bool is_held(Index i) const { return shift_[i] == unbounded<Scalar>; }
+
+  void multiply(Sizes<Scalar>& sizes, const Vector& v, Vector& out) {
+    sizes.jacobian->multiply(v, out);
+    sizes.jacobian->correct_product(v, out);
+  }
+
+  bool factor_on_box(const Context& context, Sizes<Scalar>& sizes, const Point<Scalar>& at) {
+    const auto scaled = matrix_.follow(sizes);
+    if (context.structure().native) {
+      system_.start(context);
+      if (!system_.linearize(at)) return false;
+    } else {
+      system_.start(context, scaled);
+    }
     bounds_ = shift_ = at.x;
     for (Index i = 0; i < at.x.size(); ++i) {
       const auto [lower, upper] = context.space[i];
-      const auto slope = Scalar(sizes.of_f[i] / sizes.of_x[i]);
       bounds_[i] = at.f[i] > 0 ? lower : upper;
-      const bool active =
-          lower == upper || std::abs(at.f[i]) > slope * std::abs(at.x[i] - bounds_[i]);
-      shift_[i] = active ? unbounded<Scalar> : slope * Scalar(Accuracy<Scalar>::usual_rounding);
+      const double force = double(std::abs(at.f[i])) / sizes.of_f[i];
+      const double gap = double(std::abs(at.x[i] - bounds_[i])) / sizes.of_x[i];
+      const double slope = matrix_.rows[i] * sizes.of_f[i] / sizes.of_x[i] * matrix_.columns[i];
+      shift_[i] = lower == upper || force > gap / 2
+                      ? unbounded<Scalar>
+                      : Scalar(sizes.accuracy.damping * std::min(slope, double(huge<Scalar>)));
     }
+    return system_.factor(shift_);
   }
 
-  bool is_active(Index i) const { return shift_[i] == unbounded<Scalar>; }
-
-  bool solve(const Context& context, const Point<Scalar>& at, Vector& move) {
-    to_bounds_ = rhs_ = at.x;
-    for (Index i = 0; i < at.x.size(); ++i) to_bounds_[i] = is_active(i) ? bounds_[i] - at.x[i] : 0;
-    to_bounds_.isZero(0) ? void(rhs_.setZero()) : system_.multiply(to_bounds_, rhs_);
-    for (Index i = 0; i < at.x.size(); ++i)
-      rhs_[i] = context.space[i].residual(at.x[i], at.f[i]) == 0 ? -rhs_[i] : -rhs_[i] - at.f[i];
-    if (!system_.solve(rhs_, move, digits)) return false;
-    move += to_bounds_;
+  bool solve_on_box(Sizes<Scalar>& sizes, Scalar accuracy) {
+    const auto held = shift_.array() == unbounded<Scalar>;
+    to_bounds_ = held.select(bounds_ - target, 0);
+    multiply(sizes, to_bounds_, change_);
+    change_ = -(f_ + change_).cwiseProduct(matrix_.rows.template cast<Scalar>());
+    if (!system_.solve(change_, move_, accuracy)) return false;
+    move_ = move_.cwiseProduct(matrix_.columns.template cast<Scalar>()) + to_bounds_;
     return true;
   }
 
-  /// An unknown is measured against the largest of those that are coupled with it, in its own
-  /// units. One that has fallen to the rounding error of its start counts as zero.
-  void weigh(const Point<Scalar>& at, const Sizes<Scalar>& sizes) {
-    const auto part = [&](Index i) { return sizes.exact ? sizes.balance.part[i] : 0; };
-    weights_ = at.x.cwiseAbs().cwiseMax((at.x + move_).cwiseAbs()).template cast<double>();
-    const double whole = std::max(double(at.magnitude), Sizes<Scalar>::nothing);
-    extents_.setOnes(sizes.exact ? sizes.balance.parts : 1);
-    for (Index i = 0; i < at.x.size(); ++i)
-      extents_[part(i)] = std::max(extents_[part(i)], std::abs(double(at.x[i])) / sizes.of_x[i]);
-    for (Index i = 0; i < at.x.size(); ++i) {
-      const double coupled = std::min(extents_[part(i)] * sizes.of_x[i], whole);
-      const bool is_zero = weights_[i] <= epsilon<Scalar> * sizes.fallback[i];
-      weights_[i] = 1 / (is_zero ? sizes.fallback[i] : std::max(weights_[i], coupled));
-    }
+  bool factor_on_set(const Context& context, Sizes<Scalar>& sizes) {
+    AnySet::Entries derivative, of_k;
+    if (!sizes.jacobian->has_entries() || !sizes.set->add_derivative(sizes.aim, 1, 0, derivative))
+      return false;
+    for (int i = 0; i < sizes.of_x.size(); ++i) of_k.emplace_back(i, i, sizes.accuracy.damping - 1);
+    sizes.jacobian->for_each([&](Index i, Index j, Scalar value) {
+      if (value != 0)
+        of_k.emplace_back(int(i), int(j), sizes.weights[i] * double(value) * sizes.of_x[j]);
+    });
+    const int size = assemble_natural_jacobian(context, std::move(derivative), of_k, assembled_);
+    return size >= 0 && assembled_.system.factor(shift_.setZero(size));
   }
 
-  double length(const Vector& move) const {
-    return move.template cast<double>().cwiseProduct(weights_).template lpNorm<Eigen::Infinity>();
+  bool solve_on_set(Sizes<Scalar>& sizes, Scalar accuracy) {
+    const Index n = target.size();
+    to_bounds_.setZero(shift_.size()).head(n) = -sizes.errors.template cast<Scalar>();
+    if (!assembled_.system.solve(to_bounds_, change_, accuracy)) return false;
+    move_ = change_.head(n).cwiseProduct(sizes.of_x.template cast<Scalar>());
+    return true;
   }
 
-  bool search(const Context& context, const Point<Scalar>& at, Sizes<Scalar>& sizes, double error) {
-    Point<Scalar> trial = at;
-    Scalar share = 1;
-    for (int halvings = 0; halvings < most_halvings && !context.halted(); ++halvings, share /= 2) {
-      for (Index i = 0; i < at.x.size(); ++i) {
-        trial.x[i] = is_active(i) && share == 1
-                         ? bounds_[i]
-                         : context.space[i].project(at.x[i] + share * move_[i]);
-      }
-      context.evaluate(trial);
-      const double left =
-          trial.finite() && solve(context, trial, simplified_) ? length(simplified_) : infinity;
-      if (left <= contraction * error) {
-        error_at_target = std::max(left, sizes.residual(context, trial));
-        target = std::move(trial);
-        return true;
-      }
-      if (left <= overshoot * error || context.structure().affine()) break;
-    }
-    return false;
-  }
-
-  typename SystemContext::Function function_;
-  LinearSystem<SystemContext> system_;
-  Vector shift_, bounds_, to_bounds_, rhs_, move_, simplified_;
-  VectorOf<Double<Scalar>> weights_, extents_;
+  typename Context::Function function_;
+  Equilibrated<Scalar> matrix_;
+  LinearSystem<Context> system_;
+  AssembledSystem<Context> assembled_;
+  /// `f_` is the linearised F at the target.
+  Vector f_, shift_, bounds_, to_bounds_, move_, change_;
 };
 
 }  // namespace lqp::detail

@@ -79,6 +79,10 @@ class SparseLdlt {
            });
   }
 
+  Index positive_pivots() const {
+    return std::ranges::count_if(pivots_, [](Scalar pivot) { return pivot > 0; });
+  }
+
   void solve_in_place(VectorOf<Scalar>& b) {
     Scalar *const x = work_.data(), *const part = x + b.size();
     for (Index i = 0; i < b.size(); ++i) x[places_[i]] = b[i];

@@ -30,6 +30,8 @@ class SymmetricFactors {
            planned_->factors.factor(a.matrix.valuePtr(), ledger);
   }
 
+  Index positive_pivots() const { return planned_->factors.positive_pivots(); }
+
   void solve_in_place(VectorOf<Scalar>& b) { planned_->factors.solve_in_place(b); }
 
  private:

@@ -43,6 +43,7 @@ class CentralPath : public EquationsBase<ContextType> {
     rhs_ = -share * f_;
     sides_.add_to_rhs(share, rhs_);
     if (!it.system().solve(rhs_, move_.x, accuracy, tolerated)) return false;
+    it.solved_to = accuracy;
     longest_ = 1 / it.space().largest(std::max(Scalar(0.5), sides_.complete(share, move_)));
     return true;
   }

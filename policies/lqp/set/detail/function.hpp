@@ -26,6 +26,10 @@ class Derived : public AnySet::Interface {
   bool is_proximal() const override { return true; }
   bool tilt(VectorRef /*x*/, ConstVectorRef /*q*/) const override { return false; }
 
+  void label_blocks(std::span<Index> labels, Index first) const override {
+    inner_->label_blocks(labels, first);
+  }
+
  protected:
   /// Adds shift·I + factor·D, for the inner map's derivative D at z.
   bool add_blend(double shift, double factor, ConstVectorRef z, double step, int first,

@@ -32,9 +32,7 @@ class ContactStepper {
       const bool moved = model_->with_dimension([&](auto d) {
         return std::get<d() - 2>(steps_).step(method_, *model_, current, next.x, context.ledger);
       });
-      // Without a solution r can grow until rounding hides the residual.
-      if (moved && epsilon<Scalar> * next.x.template lpNorm<Eigen::Infinity>() <=
-                       std::max(current.residual, context.tolerance())) {
+      if (moved) {
         context.space.project(next.x);
         return context.arrive(current, next);
       }

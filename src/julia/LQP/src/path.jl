@@ -7,7 +7,8 @@ const INFINITY = 1e20
       MCP_LicenseError, MCP_OK)
 
 const TERMINATIONS = (solved = MCP_Solved, infeasible = MCP_Infeasible, iteration_limit = MCP_MajorIterationLimit,
-    time_limit = MCP_TimeLimit, stalled = MCP_NoProgress, not_finite = MCP_DomainError, interrupted = MCP_UserInterrupt)
+    time_limit = MCP_TimeLimit, stalled = MCP_NoProgress, not_finite = MCP_DomainError, interrupted = MCP_UserInterrupt,
+    inaccurate = MCP_NoProgress)
 
 """What a solve has cost. The counts of steps that lqp does not have are 0."""
 Base.@kwdef struct Information

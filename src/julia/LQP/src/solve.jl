@@ -1,6 +1,6 @@
 """
 The answer `x`, with F there as `f`. `status` is `:solved`, `:infeasible`, `:iteration_limit`,
-`:time_limit`, `:stalled`, `:not_finite` or `:interrupted`.
+`:time_limit`, `:stalled`, `:inaccurate`, `:not_finite` or `:interrupted`.
 """
 struct Result
     x::Vector{Float64}

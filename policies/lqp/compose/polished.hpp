@@ -1,0 +1,222 @@
+// Runs a method, and takes Newton corrections where it has come near a solution and gains no more.
+// They make the point more accurate, and their length is the evidence that the default test reads.
+#pragma once
+
+#include <lqp/compose/detail/newton_correction.hpp>
+#include <lqp/driver/any_stepper.hpp>
+#include <lqp/driver/naming.hpp>
+#include <lqp/support/stall_counter.hpp>
+
+namespace lqp {
+namespace detail {
+
+/// The corrections, compiled once for all methods.
+template <class Scalar>
+class AnyPolish {
+ public:
+  virtual ~AnyPolish() = default;
+  /// False if there is no step to take.
+  virtual bool correct(Sizes<Scalar>& sizes, const Point<Scalar>& at, Point<Scalar>& next) = 0;
+  /// Whether the last step has lowered the backward error.
+  bool has_gained = false;
+  /// The unknowns that were last tried at zero.
+  Eigen::Array<bool, Eigen::Dynamic, 1> tried;
+};
+
+template <class Scalar, bool MayBeSparse>
+class Polish final : public AnyPolish<Scalar> {
+ public:
+  explicit Polish(const auto& linear) : newton_(linear) {}
+
+  bool correct(Sizes<Scalar>& sizes, const Point<Scalar>& current, Point<Scalar>& next) override {
+    const ErasedContext<Scalar>& context = sizes.context();
+    const Accuracy& small = sizes.accuracy;
+    at_ = current;
+    if (!at_.fresh) context.evaluate(at_);
+    if (!at_.finite() || !sizes.take(at_, small.small)) return false;
+    const double before = sizes.backward_error(at_);
+    // From afar, Newton's steps need a search; that is the method's work.
+    if (before > small.floor && at_.residual > default_tolerance<Scalar>) return false;
+    if (!newton_.find(sizes, at_)) return false;
+    const bool vouches = newton_.solves_model && newton_.length <= small.small;
+    if (!vouches && leap_to_zero(sizes, before, next)) return this->has_gained = true;
+    // A singular system with no solution gives a step of any length.
+    if ((!newton_.solves_model && newton_.length * small.floor > 1) ||
+        !sizes.take(at_, small.small))
+      return false;
+    context.space.project(next.x = newton_.target, 0);
+    if (context.arrive(at_, next) != Step::moved) return false;
+    context.record("correction", Scalar(newton_.length));
+    const double after = sizes.backward_error(next);
+    this->has_gained = after < 0.75 * before;
+    // The length vouches for both ends, and rounding may have left the first the better.
+    if (vouches && after > before) next = at_;
+    next.evidence = {};
+    if (newton_.solves_model) next.evidence.correction = newton_.length;
+    return true;
+  }
+
+ private:
+  /// An unknown that tends to zero never comes near it, beside its own size, and each correction
+  /// only takes a share off. So the small ones that shrink are tried at zero, once for each choice.
+  bool leap_to_zero(Sizes<Scalar>& sizes, double before, Point<Scalar>& next) {
+    const ErasedContext<Scalar>& context = sizes.context();
+    const Scalar little = std::max(at_.magnitude, sizes.start().magnitude) / 100;
+    const auto x = at_.x.array().abs();
+    const decltype(this->tried) shrinks =
+        x <= little && newton_.target.array().abs() < Scalar(0.9) * x;
+    const bool is_new = shrinks.size() != this->tried.size() || (shrinks != this->tried).any();
+    if (!context.space.any(shrinks.any()) || !context.space.any(is_new)) return false;
+    this->tried = shrinks;
+    context.space.project(next.x = shrinks.select(0, at_.x), 0);
+    context.evaluate(next);
+    return next.residual <= std::max(at_.residual, Scalar(default_tolerance<Scalar>)) &&
+           sizes.take(next, 0) && sizes.backward_error(next) <= sizes.accuracy.floor * before;
+  }
+
+  NewtonCorrection<Scalar, MayBeSparse> newton_;
+  Point<Scalar> at_;
+};
+
+template <class Scalar, bool MayBeSparse, class Linear>
+LQP_EXPORT std::unique_ptr<AnyPolish<Scalar>> make_polish(const Linear& linear) {
+  return std::make_unique<Polish<Scalar, MayBeSparse>>(linear);
+}
+
+#if defined(LQP_COMPILED)
+extern template LQP_EXPORT std::unique_ptr<AnyPolish<double>> make_polish<double, true>(
+    const linear::Automatic&);
+#endif
+
+template <class ContextType, class InnerStepper, class Linear>
+class PolishedSteps {
+  using Scalar = typename ContextType::Scalar;
+
+ public:
+  static constexpr bool returns_best = true;
+
+  explicit PolishedSteps(const Linear& linear, const auto&... inner)
+      : linear_(linear), inner_(inner...) {}
+
+  void start(const ContextType& context, const Point<Scalar>& point) {
+    context.ledger.keeps_best = true;
+    run_ = {};
+    if (polish_) polish_->tried.resize(0);
+    inner_.start(without_sizes(context), point);
+  }
+
+  Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
+    if (!context.sizes) return inner_.step(context, current, next);
+    if (!run_.is_correcting) {
+      const bool is_due = note(context, current);
+      if (!is_due) run_.outcome = inner_.step(without_sizes(context), current, next);
+      if (!is_due &&
+          (run_.outcome == Step::moved || run_.outcome == Step::infeasible || context.halted()))
+        return run_.outcome;
+      if (is_due) run_.outcome = Step::moved;
+      run_.is_correcting = true;
+      run_.setbacks = 0;
+      run_.next_try = run_.least / 100;
+      left_ = current;
+      if (!is_due || current.residual > run_.least) return context.go_to_best(current, next);
+    }
+    if (correct(context, current, next)) return Step::moved;
+    run_.is_correcting = run_.is_near = false;
+    if (run_.outcome != Step::moved) return run_.outcome;
+    // The method goes on where it was left.
+    next = left_;
+    next.evidence = {};
+    return context.halted() ? Step::stalled : Step::moved;
+  }
+
+  void report(const ContextType& context, Report<Scalar>& into) { into.ask(inner_, context); }
+
+ private:
+  /// A root of multiplicity m takes about 50m corrections to reach zero; and so many in a row may
+  /// gain nothing, as while the active set changes.
+  static constexpr int most_corrections = 300, most_setbacks = 4;
+  /// Steps without a factorisation that may pass without halving the residual.
+  static constexpr int patience = 4;
+  static constexpr double flat = 0.1;
+
+  static ContextType without_sizes(const ContextType& context) {
+    return {context.space, context.function, context.ledger};
+  }
+
+  /// Whether corrections should begin. A method that keeps halving the residual gets there for
+  /// less, unless the backward error stays large, as at a flat root.
+  bool note(const ContextType& context, const Point<Scalar>& at) {
+    const Sizes<Scalar>& sizes = *context.sizes;
+    const bool is_first = run_.least == unbounded<Scalar>;
+    const bool has_factorised = std::exchange(run_.factorizations, context.ledger.factorizations) !=
+                                context.ledger.factorizations;
+    run_.least = std::min(run_.least, at.residual);
+    const int idle = run_.stall.note(at.residual, 0.5);
+    if (at.residual <= run_.next_try && run_.corrections < most_corrections) {
+      const bool has_fallen = at.residual <= default_tolerance<Scalar> &&
+                              at.residual <= sizes.accuracy.small * sizes.start().residual;
+      if (has_fallen && at.evidence.backward_error > flat) return true;
+      run_.is_near |= has_fallen || context.ledger.wants_evidence;
+    }
+    return run_.is_near &&
+           (is_first || idle >= (has_factorised || at.x.size() <= sizes.few ? 1 : patience));
+  }
+
+  bool correct(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
+    constexpr bool may_be_sparse =
+        is_compiled<Scalar> || kinds_of<typename ContextType::Function>.sparse;
+    if (!polish_) polish_ = make_polish<Scalar, may_be_sparse>(linear_);
+    if (run_.setbacks >= most_setbacks || ++run_.corrections > most_corrections ||
+        !polish_->correct(*context.sizes, current, next))
+      return false;
+    run_.setbacks += !polish_->has_gained;
+    return true;
+  }
+
+  struct Run {
+    StallCounter stall;
+    /// Residuals: the least so far, and that from which corrections are worth another try.
+    Scalar least = unbounded<Scalar>, next_try = least;
+    Index factorizations = 0;
+    /// Of the method's last step.
+    Step outcome = Step::moved;
+    int corrections = 0, setbacks = 0;
+    bool is_near = false, is_correcting = false;
+  };
+
+  Linear linear_;
+  InnerStepper inner_;
+  std::unique_ptr<AnyPolish<Scalar>> polish_;
+  Run run_;
+  Point<Scalar> left_;
+};
+
+}  // namespace detail
+
+template <class Inner>
+struct Polished {
+  Inner method{};
+
+  template <class... Changes>
+  using with = Polished<detail::With<Inner, Changes...>>;
+
+  /// Where the caller sets no tolerance, the judge then asks for evidence.
+  static constexpr bool free_of_units() { return true; }
+  static constexpr bool needs_matrix = requires { requires Inner::needs_matrix; };
+
+  template <class Self, class Visit>
+  static constexpr void for_each_part(Self& self, Visit visit) {
+    visit(self.method);
+  }
+
+  template <class ContextType>
+  struct Stepper : detail::PolishedSteps<ContextType, typename Inner::template Stepper<ContextType>,
+                                         linear::Automatic> {
+    explicit Stepper(const Polished& outer) : Stepper::PolishedSteps({}, outer.method) {}
+  };
+};
+
+template <class Inner>
+Polished(Inner) -> Polished<Inner>;
+
+}  // namespace lqp
