@@ -6,8 +6,9 @@
 namespace lqp::detail {
 
 /// The constant of each row, F − Jx. Where rounding may hide that at the point, it is read at the
-/// origin, or for a callable at a start of ordinary size; and where there is none, the row's terms
-/// there take its place. A set adds how far it moves that point.
+/// origin; or, since a callable may mean nothing there, with each unknown at the smaller of its
+/// value and its start. Where there is none, the row's terms there take its place. A set adds how
+/// far it moves that point.
 template <class Scalar>
 void find_data(Sizes<Scalar>& sizes, const Point<Scalar>& at, VectorOf<Double<Scalar>>& data,
                Point<Scalar>& near) {
@@ -29,12 +30,14 @@ void find_data(Sizes<Scalar>& sizes, const Point<Scalar>& at, VectorOf<Double<Sc
   };
   data = visible(at, sizes.of_f);
   if (!sizes.set && !context.space.any(!data.all())) return;
+  const auto start = sizes.start().x.array();
+  const auto epsilon = Scalar(sizes.accuracy.epsilon);
   near = sizes.start();
-  if (f.affine() || sizes.accuracy.epsilon * double(near.magnitude) > sizes.accuracy.floor) {
-    context.space.project(near.x.setZero(), 0);
-    context.evaluate(near);
-    if (!near.finite()) near = sizes.start();
-  }
+  near.x = start.sign() * at.x.array().abs().max(epsilon * start.abs()).min(start.abs());
+  if (f.affine() || epsilon * near.magnitude > sizes.accuracy.floor) near.x.setZero();
+  context.space.project(near.x, 0);
+  if (context.space.any(near.x != sizes.start().x)) context.evaluate(near);
+  if (!near.finite()) near = sizes.start();
   VectorOf<Double<Scalar>> terms;
   sizes.add_up_terms(absolute(near.x), terms);
   terms += absolute(near.f);
@@ -82,12 +85,11 @@ bool has_lost_a_row(Sizes<Scalar>& sizes, const Point<Scalar>& at, Point<Scalar>
   const ErasedContext<Scalar>& context = sizes.context();
   const Point<Scalar>& start = sizes.start();
   const auto any_is_lost = [&](const VectorOf<Scalar>& f) {
-    const double faint = std::max<double>(sizes.nothing, std::numeric_limits<Scalar>::min());
+    const double faint = std::max<double>(sizes.nothing, std::numeric_limits<Scalar>::min()) / sizes.accuracy.epsilon;
     bool found = false;
     for (Index i = 0; i < f.size() && !found; ++i) {
-      found =
-          double(std::max(std::abs(f[i]), std::abs(at.f[i]))) * sizes.accuracy.epsilon < faint &&
-          sizes.of_f[i] < sizes.accuracy.small * double(std::abs(start.f[i]));
+      found = start.f[i] != 0 && double(std::max(std::abs(f[i]), std::abs(at.f[i]))) < faint &&
+              sizes.of_f[i] < std::max(sizes.accuracy.small * double(std::abs(start.f[i])), faint);
     }
     return context.space.any(found);
   };

@@ -134,7 +134,7 @@ LQP_EXPORT void find_own_units(const ErasedContext<Scalar>& context, OwnUnits<Sc
     is_uneven = lines.spread(of_x) > widest / 10 ||
                 diagonal > (f.dense ? widest_dense_diagonal : widest_sparse_diagonal);
     is_even = !is_uneven;
-  } else if (is_affine) {
+  } else if (is_affine || f.splitting) {
     is_uneven = std::max({lines.spread(of_x), lines.spread(of_f),
                           lines.spread(of_f.cwiseProduct(of_x))}) > widest;
   } else {
