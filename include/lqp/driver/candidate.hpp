@@ -36,22 +36,19 @@ class CandidateOf {
 
   /// The length of Newton's correction in those sizes; NaN unless the method has left one.
   double error_estimate() {
-    Evidence& left = point_->evidence;
-    if (!std::isnan(left.correction)) return left.correction;
-    // A step that has not done its work says nothing about the next.
-    if (!(left.newton_share > 0) || !before_ || point_->residual > before_->residual / 2 ||
-        std::isnan(relative_residual()))
-      return unknown;
-    return left.correction = sizes_.distance(point_->x - before_->x) / left.newton_share;
+    if (follows_newton_step() && std::isnan(relative_residual())) return unknown;
+    return point_->evidence.correction = correction();
   }
 
-  /// Whether the backward error is at most this. Sizes are taken only where the residual, or the
-  /// sizes of an earlier point, make that likely.
-  bool has_backward_error_within(double error) {
+  /// Whether the backward error is at most this, for a test that also wants it tight or the
+  /// correction as small. Sizes are taken only where the residual, or earlier sizes, promise that.
+  bool may_have_error_within(double error) {
     if (!insists_ && residual() > next_look_) return false;
-    if (!insists_ && sizes_.is_taken() &&
-        (point_->evidence.backward_error = sizes_.backward_error(*point_)) > error)
-      return false;
+    if (!insists_ && sizes_.is_taken()) {
+      const double guess = point_->evidence.backward_error = sizes_.backward_error(*point_);
+      if (guess > error || (guess > 2 * accuracy().tight && !(correction() <= 2 * error)))
+        return false;
+    }
     // A nonlinear F may lose its slope in a short step.
     const double found = measure(sizes_.context().structure().affine() ? nearby : accuracy().small);
     if (found > 0) next_look_ = std::max(next_look_, residual() * std::min(1.0, error / found));
@@ -76,6 +73,18 @@ class CandidateOf {
   template <class, bool>
   friend class detail::Judge;
   static constexpr double unknown = detail::not_a_number<double>, nearby = 0.1;
+
+  /// A step that has not done its work says nothing about the next.
+  bool follows_newton_step() const {
+    const Evidence& left = point_->evidence;
+    return std::isnan(left.correction) && left.newton_share > 0 && before_ &&
+           point_->residual <= before_->residual / 2;
+  }
+  double correction() const {
+    const Evidence& left = point_->evidence;
+    return follows_newton_step() ? sizes_.distance(point_->x - before_->x) / left.newton_share
+                                 : left.correction;
+  }
 
   double measure(double reach) {
     if (relative_) return *relative_;

@@ -26,7 +26,7 @@ struct ErrorOriented {
 
   bool operator()(CandidateOf<Scalar>& point) const {
     const double tight = point.accuracy().tight;
-    if (!point.has_backward_error_within(std::max(error, tight))) return false;
+    if (!point.may_have_error_within(std::max(error, tight))) return false;
     return point.relative_residual() <= tight ||
            (point.error_estimate() <= error && point.meets_within_rounding(absolute));
   }

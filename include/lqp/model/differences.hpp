@@ -35,7 +35,8 @@ class Differences {
           x_[j] = neighbour(at.x[j], context.space.hull(j), growth * unit_of(units, at.x, j),
                             direction);
         }
-        context.evaluate(x_, f_);
+        // Fixed unknowns cannot move.
+        x_ == at.x ? void(f_ = at.f) : context.evaluate(x_, f_);
         if (f_.allFinite()) return true;
       }
       return false;

@@ -57,18 +57,18 @@ class Polish final : public AnyPolish<Scalar> {
   }
 
  private:
-  /// An unknown that tends to zero never comes near it, beside its own size, and each correction
-  /// only takes a share off. So the small ones that shrink are tried at zero, once for each choice.
+  /// An unknown that tends to zero never comes near it, beside its own size. So the small ones that
+  /// a correction still changes much are tried at zero, once for each choice of them.
   bool leap_to_zero(Sizes<Scalar>& sizes, double before, Point<Scalar>& next) {
     const ErasedContext<Scalar>& context = sizes.context();
     const Scalar little = std::max(at_.magnitude, sizes.start().magnitude) / 100;
     const auto x = at_.x.array().abs();
-    const decltype(this->tried) shrinks =
-        x <= little && newton_.target.array().abs() < Scalar(0.9) * x;
-    const bool is_new = shrinks.size() != this->tried.size() || (shrinks != this->tried).any();
-    if (!context.space.any(shrinks.any()) || !context.space.any(is_new)) return false;
-    this->tried = shrinks;
-    context.space.project(next.x = shrinks.select(0, at_.x), 0);
+    const decltype(this->tried) unsettled =
+        x > 0 && x <= little && (newton_.target - at_.x).array().abs() > x / 10;
+    const bool is_new = unsettled.size() != this->tried.size() || (unsettled != this->tried).any();
+    if (!context.space.any(unsettled.any()) || !context.space.any(is_new)) return false;
+    this->tried = unsettled;
+    context.space.project(next.x = unsettled.select(0, at_.x), 0);
     context.evaluate(next);
     return next.residual <= std::max(at_.residual, Scalar(default_tolerance<Scalar>)) &&
            sizes.take(next, 0) && sizes.backward_error(next) <= sizes.accuracy.floor * before;
@@ -135,7 +135,7 @@ class PolishedSteps {
   /// A root of multiplicity m takes about 50m corrections to reach zero; and so many in a row may
   /// gain nothing, as while the active set changes.
   static constexpr int most_corrections = 300, most_setbacks = 4;
-  /// Steps without a factorisation that may pass without halving the residual.
+  /// Cheaper steps that may pass without halving the residual.
   static constexpr int patience = 4;
   static constexpr double flat = 0.1;
 
@@ -158,8 +158,10 @@ class PolishedSteps {
       if (has_fallen && at.evidence.backward_error > flat) return true;
       run_.is_near |= has_fallen || context.ledger.wants_evidence;
     }
-    return run_.is_near &&
-           (is_first || idle >= (has_factorised || at.x.size() <= sizes.few ? 1 : patience));
+    // The methods for friction factorise by blocks, at a small share of a correction's cost.
+    const bool costs_a_step =
+        at.x.size() <= sizes.few || (has_factorised && !context.structure().contact);
+    return run_.is_near && (is_first || idle >= (costs_a_step ? 1 : patience));
   }
 
   bool correct(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
