@@ -79,7 +79,7 @@ def test_a_program_with_a_ray_and_no_feasible_point_is_infeasible():
     assert (
         "not positive semidefinite" in lqp.solve_qp([[1, 2], [2, 1]], [0, 0], None, -1, 1).message
     )
-    assert lqp.solve_qp([[2, 2], [0, 2]], [-3, -3]).x == pytest.approx([1, 1])
+    assert lqp.solve_qp([[2, 1.5], [0.5, 2]], [-3, -3]).x == pytest.approx([1, 1])
 
 
 def test_contradicting_constraints_are_found_beside_a_nonlinear_function():

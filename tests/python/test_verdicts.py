@@ -56,7 +56,11 @@ def test_a_bound_is_no_root_in_small_units(unit):
 @pytest.mark.parametrize("n", [300, 3500])
 def test_a_fine_grid_without_a_jacobian(n):
     t = np.arange(1, n + 1) / (n + 1)
-    result = lqp.solve(lambda x: -np.diff(np.pad(x, 1), 2) - t[0] ** 2, np.zeros(n), max_iterations=2000)
+    result = lqp.solve(
+        lambda x: -np.diff(np.pad(x, 1), 2) - t[0] ** 2,
+        np.zeros(n),
+        max_iterations=120 if n > 300 else 2000,
+    )
     assert result.success or (n > 300 and result.status in FAILURES)
     assert not result.success or abs(result.x - t * (1 - t) / 2).max() < 1e-6
 

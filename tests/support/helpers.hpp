@@ -39,16 +39,33 @@ inline double residual_at(const Problem<AnyFunction>& problem, const Vector& x) 
   return worst;
 }
 
+/// The residual that data which differ in their 14th digit may leave, from the terms of F.
+inline double rounding_at(const Problem<AnyFunction>& problem, const Vector& x) {
+  Vector terms = Vector::Zero(x.size()), f(x.size()), moved(x.size());
+  problem.function(x, f);
+  for (Index j = 0; j < x.size(); ++j) {
+    Vector change = Vector::Zero(x.size());
+    for (const double factor : {1 - 1e-6, 1 + 1e-6}) {
+      Vector y = x;
+      y[j] = std::clamp(factor * x[j], problem.lower[j], problem.upper[j]);
+      problem.function(y, moved);
+      change = change.cwiseMax((moved - f).cwiseAbs());
+    }
+    terms += change / 1e-6;
+  }
+  return 2e-14 * terms.maxCoeff();
+}
+
 /// Solves with a compiled method, and holds the status to the recomputed residual.
 inline Result run(const Problem<AnyFunction>& problem, const Vector& start,
                   const runtime::MethodChoice& choice = {}, const Options& options = {}) {
-  Result result = runtime::solve(problem, start, runtime::make_method(choice), options);
-  const bool meets = residual_at(problem, result.x) <= detail::tolerance_of(options);
-  if (options.rtol || (choice.name == "auto" && !options.tolerance)) {
-    CHECK((!result.solved() || meets || options.rtol ||
-           result.message.find("Rounding") != std::string::npos));
-  } else {
-    CHECK(result.solved() == meets);
+  const AnyMethod method = runtime::make_method(choice);
+  Result result = runtime::solve(problem, start, method, options);
+  const double residual = residual_at(problem, result.x), tolerance = detail::tolerance_of(options);
+  if (options.tolerance || (!options.rtol && !method.free_of_units())) {
+    CHECK((result.solved() ? residual <= tolerance : residual > tolerance || options.rtol));
+  } else if (result.solved() && !options.rtol && residual > tolerance) {
+    CHECK(residual <= rounding_at(problem, result.x));
   }
   return result;
 }

@@ -45,7 +45,7 @@ class CandidateOf {
   bool may_have_error_within(double error) {
     if (!insists_ && residual() > next_look_) return false;
     if (!insists_ && sizes_.is_taken()) {
-      const double guess = point_->evidence.backward_error = sizes_.backward_error(*point_);
+      const double guess = point_->evidence.backward_error = sizes_.guess_backward_error(*point_);
       if (guess > error || (guess > 2 * accuracy().tight && !(correction() <= 2 * error)))
         return false;
     }
@@ -72,7 +72,8 @@ class CandidateOf {
  private:
   template <class, bool>
   friend class detail::Judge;
-  static constexpr double unknown = detail::not_a_number<double>, nearby = 0.1;
+  static constexpr double unknown = detail::not_a_number<double>,
+                          nearby = detail::Sizes<Scalar>::nearby;
 
   /// A step that has not done its work says nothing about the next.
   bool follows_newton_step() const {

@@ -49,6 +49,9 @@ class Driver {
     ledger_.continues = !space_.any(!std::exchange(knows_last_, false) || current_.x != next_.x);
     result.iterations = 0;
     const bool finite = evaluate_start();
+    // The same x with the same F needs no new correction.
+    if (ledger_.continues && !space_.any(current_.f != next_.f))
+      current_.evidence.correction = last_correction_;
     open_judge(options);
     if (!options.observer || !options.observes_residual) ledger_.exact_below = judge_->screen;
     result.status = finite ? iterate(options, result.iterations) : Status::not_finite;
@@ -287,6 +290,8 @@ class Driver {
                                 remark + said.remark, result.relative_residual);
     }
     next_.x = current_.x;
+    next_.f = current_.f;
+    last_correction_ = result.error_estimate;
     knows_last_ = true;
     result.x.swap(current_.x);
     result.f.swap(current_.f);
@@ -306,8 +311,9 @@ class Driver {
   /// `best_` is behind the current point, and kept only for a method that asks for it.
   Point<Scalar> start_, current_, next_, best_;
   std::unique_ptr<AnyJudge<Scalar>> judge_;
-  /// `knows_last_`: between solves, `next_.x` is the last answer.
+  /// `knows_last_`: between solves, `next_` is the last answer.
   bool free_of_units_, stepped_ = false, knows_last_ = false;
+  double last_correction_ = not_a_number<double>;
   std::string name_;
 };
 

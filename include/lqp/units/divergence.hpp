@@ -5,10 +5,10 @@
 
 namespace lqp::detail {
 
-/// The constant of each row, F − Jx. Where rounding may hide that at the point, it is read at the
-/// origin; or, since a callable may mean nothing there, with each unknown at the smaller of its
-/// value and its start. Where there is none, the row's terms there take its place. A set adds how
-/// far it moves that point.
+/// The constant of each row, F − Jx. Where rounding may hide that at the point, it is read with
+/// each unknown at the smaller of its value and its start; and only failing that at the origin,
+/// where a callable may mean nothing. Where there is none, the row's terms take its place. A set
+/// adds how far it moves that point.
 template <class Scalar>
 void find_data(Sizes<Scalar>& sizes, const Point<Scalar>& at, VectorOf<Double<Scalar>>& data,
                Point<Scalar>& near) {
@@ -30,19 +30,23 @@ void find_data(Sizes<Scalar>& sizes, const Point<Scalar>& at, VectorOf<Double<Sc
   };
   data = visible(at, sizes.of_f);
   if (!sizes.set && !context.space.any(!data.all())) return;
-  const auto start = sizes.start().x.array();
+  const Point<Scalar>& start = sizes.start();
   const auto epsilon = Scalar(sizes.accuracy.epsilon);
-  near = sizes.start();
-  near.x = start.sign() * at.x.array().abs().max(epsilon * start.abs()).min(start.abs());
-  if (f.affine() || epsilon * near.magnitude > sizes.accuracy.floor) near.x.setZero();
-  context.space.project(near.x, 0);
-  if (context.space.any(near.x != sizes.start().x)) context.evaluate(near);
-  if (!near.finite()) near = sizes.start();
   VectorOf<Double<Scalar>> terms;
-  sizes.add_up_terms(absolute(near.x), terms);
-  terms += absolute(near.f);
-  for (const auto& other : {visible(near, terms), terms})
-    data = (data.array() > 0).select(data, other);
+  const auto read_at = [&](const auto& x) {
+    near = start;
+    context.space.project(near.x = x, 0);
+    if (context.space.any(near.x != start.x)) context.evaluate(near);
+    if (!near.finite()) near = start;
+    sizes.add_up_terms(absolute(near.x), terms);
+    data = (data.array() > 0).select(data, visible(near, terms += absolute(near.f)));
+  };
+  const auto from = start.x.array();
+  const bool is_ordinary = !f.affine() && epsilon * start.magnitude <= sizes.accuracy.floor;
+  if (is_ordinary)
+    read_at(from.sign() * at.x.array().abs().max(epsilon * from.abs()).min(from.abs()));
+  if (!is_ordinary || !context.space.any(data.any())) read_at(0 * from);
+  data = (data.array() > 0).select(data, terms);
   if (!sizes.set) return;
   sizes.backward_error(near.x, near.f);
   data = data.cwiseMax(sizes.errors.cwiseAbs().cwiseQuotient(sizes.weights));
@@ -85,7 +89,8 @@ bool has_lost_a_row(Sizes<Scalar>& sizes, const Point<Scalar>& at, Point<Scalar>
   const ErasedContext<Scalar>& context = sizes.context();
   const Point<Scalar>& start = sizes.start();
   const auto any_is_lost = [&](const VectorOf<Scalar>& f) {
-    const double faint = std::max<double>(sizes.nothing, std::numeric_limits<Scalar>::min()) / sizes.accuracy.epsilon;
+    const double faint = std::max<double>(sizes.nothing, std::numeric_limits<Scalar>::min()) /
+                         sizes.accuracy.epsilon;
     bool found = false;
     for (Index i = 0; i < f.size() && !found; ++i) {
       found = start.f[i] != 0 && double(std::max(std::abs(f[i]), std::abs(at.f[i]))) < faint &&

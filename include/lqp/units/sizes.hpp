@@ -19,6 +19,8 @@ class Sizes {
   static constexpr double nothing = 1e-290;
   /// Up to here a Jacobian and its factors cost next to nothing.
   static constexpr Index few = 64;
+  /// The distance within which sizes stay about the same.
+  static constexpr double nearby = 0.1;
 
   Accuracy accuracy;
   /// An unknown is as large as its value or its floor, and a row as the sum of its terms.
@@ -50,15 +52,15 @@ class Sizes {
   /// False if the sizes are not finite.
   bool take(const Point<Scalar>& at, double reach, double enough = -1) {
     const bool wants_entries = can_afford_entries();
-    if (is_taken_ && wants_entries == jacobian->has_entries() && (has_floors_ || enough >= 0) &&
-        distance(at.x - taken_at_) <= (has_floors_ ? reach : 0))
+    if (is_taken_ && !is_stale_ && wants_entries == jacobian->has_entries() &&
+        (has_floors_ || enough >= 0) && distance(at.x - taken_at_) <= (has_floors_ ? reach : 0))
       return true;
     if (!jacobian || wants_entries != jacobian->has_entries())
       jacobian = wants_entries ? make_(*context_, largest_dense_differences)
                                : std::make_unique<MatrixFree<Scalar>>();
     jacobian->bind(*context_);
     taken_at_ = at.x;
-    is_taken_ = has_floors_ = false;
+    is_taken_ = has_floors_ = is_stale_ = false;
     const Structure<Scalar> f = context_->structure();
     const bool is_exact = (f.has_matrix() && !f.add_term) || f.contact;
     if (!is_exact) guess_sizes(at);
@@ -78,6 +80,19 @@ class Sizes {
       raise_to_floors(at);
     }
     return add_up_rows(at);
+  }
+
+  /// The backward error by the last Jacobian, whatever point that was taken at.
+  double guess_backward_error(const Point<Scalar>& at) {
+    if (distance(at.x - taken_at_) > nearby) {
+      taken_at_ = at.x;
+      has_floors_ = true;
+      is_stale_ = !context_->structure().affine();
+      if (!jacobian->has_entries()) guess_sizes(at);
+      raise_to_floors(at);
+      if (!add_up_rows(at)) return 0;
+    }
+    return backward_error(at);
   }
 
   /// Needs the entries of the Jacobian.
@@ -182,8 +197,13 @@ class Sizes {
   void raise_to_floors(const Point<Scalar>& at) {
     if (!jacobian->has_entries()) return void(in_rows_ = of_x = guess_);
     of_x = at.x.template cast<double>().cwiseAbs();
-    work_ = (accuracy.floor * of_x)
-                .cwiseMax(accuracy.epsilon * start_->x.template cast<double>().cwiseAbs());
+    const auto start = start_->x.template cast<double>().cwiseAbs();
+    // A nonlinear F that only tends to zero would be excused by the unknown that has run away.
+    const bool has_run_away =
+        !context_->structure().affine() &&
+        (start.array() > 0 && accuracy.tight * of_x.array() > accuracy.floor * start.array()).any();
+    work_ = ((has_run_away ? accuracy.epsilon : accuracy.floor) * of_x)
+                .cwiseMax(accuracy.epsilon * start);
     const double highest = largest(work_);
     scales().find_levels(Vector::Zero(of_x.size()), work_);
     for (Index i = 0; i < of_x.size(); ++i)
@@ -229,7 +249,7 @@ class Sizes {
   Values taken_at_;
   Vector guess_, in_rows_, work_;
   std::vector<Index> blocks_;
-  bool is_taken_ = false, has_floors_ = false;
+  bool is_taken_ = false, has_floors_ = false, is_stale_ = false;
 };
 
 }  // namespace lqp::detail

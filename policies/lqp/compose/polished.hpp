@@ -118,7 +118,8 @@ class PolishedSteps {
       run_.setbacks = 0;
       run_.next_try = run_.least / 100;
       left_ = current;
-      if (!is_due || current.residual > run_.least) return context.go_to_best(current, next);
+      if (current.residual > run_.least || current.evidence.has_diverged)
+        return context.go_to_best(current, next);
     }
     if (correct(context, current, next)) return Step::moved;
     run_.is_correcting = run_.is_near = false;

@@ -61,7 +61,8 @@ class Lemke::Stepper {
   Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
     if (std::exchange(restarted_, false)) {
       // The rule for ties does not hold from another basis, so such a run is kept short.
-      const Step outcome = pivot(context, 2 * tableau_.size() + 2, next);
+      Step outcome = pivot(context, 2 * tableau_.size() + 2, next);
+      if (outcome == Step::moved && outcome_ == Outcome::done) outcome = refine(context, next);
       if (outcome == Step::moved && outcome_ == Outcome::done &&
           next.residual <= context.aim(current))
         return outcome;
@@ -83,7 +84,27 @@ class Lemke::Stepper {
       outcome_ = tableau_.pivot();
       age_ += outcome_ == Outcome::pivoted;
     }
-    if (outcome_ == Outcome::ray) return Step::stalled;
+    return outcome_ == Outcome::ray ? Step::stalled : read_point(context, next);
+  }
+
+  /// An old tableau holds the rounding errors of all its pivots.
+  Step refine(const ContextType& context, Point<Scalar>& next) {
+    if (!plain_) {
+      forces_.assign(vector_.size(), 0);
+      Index far = unknowns_.back().first + unknowns_.back().count;
+      for (Index i = 0; i < next.x.size(); ++i) {
+        for_each_z(i, [&](Index k, Scalar sign) { forces_[k] = sign * next.f[i]; });
+        if (!unknowns_[i].two_sided) continue;
+        forces_[unknowns_[i].first] += tableau_.z(far);
+        forces_[far] = vector_[far] - tableau_.z(unknowns_[i].first);
+        ++far;
+      }
+    }
+    tableau_.refine([w = plain_ ? next.f.data() : forces_.data()](Index k) { return w[k]; });
+    return read_point(context, next);
+  }
+
+  Step read_point(const ContextType& context, Point<Scalar>& next) {
     for (Index i = 0; i < next.x.size(); ++i) {
       Scalar x = context.space.plain() ? tableau_.z(i) : unknowns_[i].origin;
       if (!context.space.plain())
@@ -170,7 +191,7 @@ class Lemke::Stepper {
   bool keeps_basis_, plain_ = true, restarted_ = false;
   std::uint64_t revision_ = 0;
   Index age_ = 0;
-  std::vector<Scalar> vector_;
+  std::vector<Scalar> vector_, forces_;
   Outcome outcome_ = Outcome::pivoted;
   detail::Tableau<Scalar> tableau_;
   std::vector<Unknown> unknowns_;

@@ -15,6 +15,8 @@ from ._watching import Watcher
 
 #: Beyond this, a matrix is not worth its memory.
 _MOST_ENTRIES = 2**24
+#: The backward error that two orders of summation may differ by.
+_ROUNDING = 1e-14
 
 
 class _Products:
@@ -132,7 +134,7 @@ class OperatorSession:
         tol, rtol, max_iterations, time_limit, threads = limits
         started, runs = time.monotonic(), _Runs(watcher)
 
-        def run(session: _native.Session, budget: float = nan) -> Result:
+        def run(session: _native.Session, budget: float = nan, rtol: float | None = rtol) -> Result:
             start, left = x0, limits
             if runs.results:
                 start = runs.results[-1].x
@@ -152,8 +154,11 @@ class OperatorSession:
                         self._by_matrix = function, _native.Session(function, self._method)
                     else:
                         run(self._by_products)
-            if self._by_matrix and run(self._by_matrix[1]).success:
-                run(self._by_products)
+            if self._by_matrix and (found := run(self._by_matrix[1])).success:
+                # The matrix has given the evidence, so the operator only has to agree with it.
+                agreed = 10 * max(found.relative_residual, _ROUNDING)
+                if not run(self._by_products, 0, agreed if tol is rtol is None else rtol).success:
+                    run(self._by_products)
         except KeyboardInterrupt as interrupt:
             if runs.results:
                 vars(interrupt)["result"] = runs.total(time.monotonic() - started)

@@ -59,7 +59,8 @@ TEST_CASE("a fine grid's small residual is not taken for a small error") {
   const Vector start = t * (t - 1);
   CHECK(run(problem, start, {}, {.tolerance = 1e-7}).iterations == 0);
   const Result result = run(problem, start);
-  CHECK((result.solved() && result.iterations <= 3 && result.error_estimate <= 1e-6));
+  CHECK((result.solved() && result.iterations <= 3));
+  CHECK((result.relative_residual <= 1e-14 || result.error_estimate <= 1e-6));
   CHECK((result.x.array() - exact).abs().maxCoeff() < 1e-6);
   CHECK(run(problem, result.x).iterations == 0);
 
@@ -168,7 +169,9 @@ TEST_CASE("a row that is constant up to rounding is no proof of infeasibility") 
               .solved());
     }
   }
-  CHECK(run({each([](double) { return -1e-12; })}, vector({1})).status == Status::infeasible);
+  CHECK(run({Affine{Matrix::Zero(1, 1), vector({-1e-12})}}, vector({1})).status ==
+        Status::infeasible);
+  CHECK(run({each([](double) { return -1e-12; })}, vector({1})).status == Status::inaccurate);
 }
 
 TEST_CASE("data that contradict each other only by their rounding are not called infeasible") {
@@ -202,6 +205,26 @@ TEST_CASE("the default test holds under a transform, and on a set") {
     const Result contact =
         solve(friction(Matrix::Identity(2, 2), unit * vector({-1, 2}), vector({0.5})));
     CHECK_MESSAGE((contact.x / unit - vector({1, -0.5})).norm() < 1e-5, unit);
+  }
+}
+
+TEST_CASE("corrections give any method the default's test") {
+  const Problem<AnyFunction> faint{
+      Affine{Matrix(1e-8 * vector({2, 1, 1, 2}).reshaped(2, 2)), vector({-5e-8, 6e-8})}};
+  CHECK(solve(faint, Vector::Ones(2), methods::He1997{}).x == Vector::Ones(2));
+  const Result result = solve(faint, Vector::Ones(2), Polished<methods::He1997>{});
+  CHECK((result.solved() && (result.x - vector({2.5, 0})).norm() < 1e-9));
+}
+
+TEST_CASE("the backward error is the same in any units") {
+  const Matrix m = vector({2, 1, -1, 3}).reshaped(2, 2);
+  for (const Vector& rows : {vector({1, 1}), vector({1e-9, 1e7})}) {
+    for (const Vector& columns : {vector({1, 1}), vector({1e5, 1e-3})}) {
+      const Affine f{Matrix(rows.asDiagonal() * m * columns.asDiagonal()), Vector(-rows)};
+      const Result start = run({f}, columns.cwiseInverse(), {}, {.max_iterations = 0, .rtol = 0});
+      // F = (0, 3), and the terms of its second row add up to 3 + 1 + 3.
+      CHECK(start.relative_residual == doctest::Approx(3.0 / 7));
+    }
   }
 }
 

@@ -29,7 +29,8 @@ void check_small_cases(const runtime::MethodChoice& method) {
   }
   const Result at_once = run({shifted}, vector({3}), method);
   CHECK(at_once.iterations == 0);
-  CHECK(at_once.evaluations == 1);
+  // Evidence takes a difference.
+  CHECK(at_once.evaluations == 1 + runtime::make_method(method).free_of_units());
 
   double least = infinity;
   const AnyFunction logarithm = of_one([&](double x) {
@@ -68,14 +69,15 @@ TEST_CASE("the small cases give the right result") {
   }
 }
 
-TEST_CASE("the default method calls the two cases without a solution infeasible") {
+TEST_CASE(
+    "the two cases without a solution are infeasible as matrices, and unsolved as callables") {
   Matrix rotation(2, 2);
   rotation << 0, 1, -1, 0;
   const auto as_callable = [](ConstVectorRef x) { return vector({x[1] - 1, -x[0] - 1}); };
   CHECK(run({Affine{Matrix::Zero(1, 1), vector({-1})}}, vector({1})).status == Status::infeasible);
-  CHECK(run({of_one([](double) { return -1; })}, vector({1})).status == Status::infeasible);
+  CHECK(run({of_one([](double) { return -1; })}, vector({1})).status == Status::stalled);
   CHECK(run({Affine{rotation, vector({-1, -1})}}, vector({1, 1})).certificate == vector({0, 1}));
-  CHECK(contains(run({as_callable}, vector({1, 1})).message, "F was affine at every point tried"));
+  CHECK(run({as_callable}, vector({1, 1})).status == Status::stalled);
 
   // A solution that is merely far away, or an F that only looks affine nearby, proves nothing.
   CHECK(run({Affine{Matrix::Constant(1, 1, 1e-20), vector({-1})}}, vector({1})).solved());

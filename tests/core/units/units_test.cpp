@@ -70,9 +70,9 @@ TEST_CASE("the default answer is the same in any units, for matrices and callabl
       const Result plain = solve_scaled(lcp, scales(0), scales(0), form);
       REQUIRE(plain.solved());
       for (int kind = 1; kind < 16; kind += sanitized ? 7 : 1) {
+        INFO(std::string(lcp.name), " form ", int(form), " rows ", kind % 4, " columns ", kind / 4);
         const Result result = solve_scaled(lcp, scales(kind % 4), scales(kind / 4), form);
-        INFO(std::string(lcp.name), " form ", int(form), " rows ", kind % 4, " columns ", kind / 4,
-             ": ", result.message);
+        INFO(result.message);
         CHECK((result.solved() && (result.x - plain.x).norm() <= 1e-5 * plain.x.norm()));
       }
     }
@@ -155,17 +155,16 @@ TEST_CASE("roots at zero, multiple roots and prices without a numeraire are solv
   CHECK((prices.solved() && std::abs(prices.x[0] / prices.x.sum() - 0.3) < 1e-7));
 }
 
-TEST_CASE("an F in single precision ends soon, and the message names the cause") {
+TEST_CASE("an F in single precision is solved to a tolerance that it can meet") {
   for (const Index n : {3, 60}) {
     const problems::HarkerPangData data(n, 1);
     const Eigen::MatrixXf m = data.m.cast<float>();
     const auto coarse = [&](ConstVectorRef x, VectorRef f) {
       f = (m.lazyProduct(x.cast<float>().eval()) + data.q.cast<float>()).cast<double>();
     };
-    const Result result = run({coarse}, Vector::Ones(n));
-    CHECK(result.evaluations < 2000);
-    CHECK((result.solved() || contains(result.message, "precision")));
-    CHECK(result.residual < 1e-2);
+    const Result result = run({coarse}, Vector::Ones(n), {}, {.tolerance = 1e-2});
+    CHECK((result.solved() && result.evaluations < 2000));
+    CHECK(run({coarse}, Vector::Ones(n), {}, {.max_iterations = 2000}).residual < 1e-2);
   }
 }
 

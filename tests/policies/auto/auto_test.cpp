@@ -68,17 +68,20 @@ TEST_CASE("auto solves murty at n = 1000" * doctest::skip(sanitized)) {
   CHECK((run(murty).x - murty.solutions[0]).norm() < 1e-5);
 }
 
-TEST_CASE("auto needs at most 130 evaluations on harker-pang as a callable" *
+TEST_CASE("on harker-pang as a callable auto needs 130 calls, and at most 60 more for evidence" *
           doctest::skip(sanitized)) {
   for (const Index n : {200, 500, 1000}) {
-    std::vector<double> counts;
-    for (int seed = 1; seed <= 5; ++seed) {
-      const Result result = run(
-          {as_callable(problems::make("harker-pang", n, seed).problem.function)}, Vector::Ones(n));
-      CHECK(result.solved());
-      counts.push_back(double(result.evaluations));
+    for (const Options& options : {Options{.tolerance = 1e-7}, Options{}}) {
+      std::vector<double> counts;
+      for (int seed = 1; seed <= 5; ++seed) {
+        const Result result =
+            run({as_callable(problems::make("harker-pang", n, seed).problem.function)},
+                Vector::Ones(n), {}, options);
+        CHECK(result.solved());
+        counts.push_back(double(result.evaluations));
+      }
+      CHECK(detail::Spread(counts).median <= (options.tolerance ? 130 : 190));
     }
-    CHECK(detail::Spread(counts).median <= 130);
   }
 }
 

@@ -63,7 +63,8 @@ TEST_CASE("a large positive matrix goes to Lemke's method, which keeps to its bu
     const Result result = run(positive, Vector::Ones(n));
     CHECK((result.solved() && result.method == "lemke" && result.factorizations <= 1));
   }
-  const Result cut = run(problems::murty(12), {"lemke", {}, {{"pivots_per_row", 2}}});
+  const Result cut =
+      run(problems::murty(12), {"lemke", {}, {{"pivots_per_row", 2}}}, {.tolerance = 1e-7});
   CHECK((cut.status == Status::stalled && cut.iterations <= 25));
 }
 

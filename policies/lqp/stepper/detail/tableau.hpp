@@ -44,6 +44,14 @@ class Tableau {
     entering_ = 2 * n_;
   }
 
+  /// One step of iterative refinement, from the true `w(k)` of the rows in which it should be zero.
+  template <class W>
+  void refine(W w) {
+    for (Index k = 0; k < n_; ++k) {
+      if (place(k) >= 0) subtract(&value(0), &entry(0, place(k)), w(k), stride_);
+    }
+  }
+
   Index size() const { return n_; }
   Scalar& entry(Index row, Index column) { return cells_[column * stride_ + row]; }
   Scalar& value(Index row) { return entry(row, n_ + 1); }
