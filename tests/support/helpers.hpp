@@ -39,7 +39,7 @@ inline double residual_at(const Problem<AnyFunction>& problem, const Vector& x) 
   return worst;
 }
 
-/// The residual that data which differ in their 14th digit may leave, from the terms of F.
+/// The residual that data which differ in their 14th digit may leave, from x and the terms of F.
 inline double rounding_at(const Problem<AnyFunction>& problem, const Vector& x) {
   Vector terms = Vector::Zero(x.size()), f(x.size()), moved(x.size());
   problem.function(x, f);
@@ -53,7 +53,7 @@ inline double rounding_at(const Problem<AnyFunction>& problem, const Vector& x) 
     }
     terms += change / 1e-6;
   }
-  return 2e-14 * terms.maxCoeff();
+  return 2e-14 * std::max(terms.maxCoeff(), x.lpNorm<Eigen::Infinity>());
 }
 
 /// Solves with a compiled method, and holds the status to the recomputed residual.

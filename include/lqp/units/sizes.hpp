@@ -195,9 +195,11 @@ class Sizes {
   /// share of the largest; and where all tend to zero, ε times the start. A fit may be far off, so
   /// that is asked both in the scales and in the caller's units.
   void raise_to_floors(const Point<Scalar>& at) {
-    if (!jacobian->has_entries()) return void(in_rows_ = of_x = guess_);
-    of_x = at.x.template cast<double>().cwiseAbs();
     const auto start = start_->x.template cast<double>().cwiseAbs();
+    // At the origin the guess is only a step for differences.
+    if (!jacobian->has_entries())
+      return void(in_rows_ = of_x = at.magnitude > 0 ? guess_ : Vector(accuracy.epsilon * start));
+    of_x = at.x.template cast<double>().cwiseAbs();
     // A nonlinear F that only tends to zero would be excused by the unknown that has run away.
     const bool has_run_away =
         !context_->structure().affine() &&

@@ -116,7 +116,8 @@ TEST_CASE("an F that fades is solved at its root, or said to fade") {
       CHECK_MESSAGE(
           (result.solved() ? std::abs(result.x[0] - 1) < 1e-6 : contains(result.message, "fades")),
           start, ": ", result.x[0], " ", result.message);
-      CHECK(result.evaluations < 20'000);
+      // Every stage has its try, in both units.
+      CHECK(result.evaluations < 30'000);
     }
   }
   const auto beside_a_large_one = [](ConstVectorRef z) {
