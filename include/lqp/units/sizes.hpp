@@ -192,14 +192,14 @@ class Sizes {
   }
 
   /// An unknown that should be zero holds the rounding errors of the others, so it is at least a
-  /// share of the largest; and where all tend to zero, ε times the start. A fit may be far off, so
-  /// that is asked both in the scales and in the caller's units.
+  /// share of the largest; and where all tend to zero, a smaller one of the forces, and ε times the
+  /// start. A fit may be far off, so that is asked both in the scales and in the caller's units.
   void raise_to_floors(const Point<Scalar>& at) {
     const auto start = start_->x.template cast<double>().cwiseAbs();
     // At the origin the guess is only a step for differences.
     if (!jacobian->has_entries())
       return void(in_rows_ = of_x = at.magnitude > 0 ? guess_ : Vector(accuracy.epsilon * start));
-    of_x = at.x.template cast<double>().cwiseAbs();
+    in_rows_ = of_x = at.x.template cast<double>().cwiseAbs();
     // A nonlinear F that only tends to zero would be excused by the unknown that has run away.
     const bool has_run_away =
         !context_->structure().affine() &&
@@ -207,11 +207,17 @@ class Sizes {
     work_ = ((has_run_away ? accuracy.epsilon : accuracy.floor) * of_x)
                 .cwiseMax(accuracy.epsilon * start);
     const double highest = largest(work_);
-    scales().find_levels(Vector::Zero(of_x.size()), work_);
+    scales().find_levels(accuracy.small * at.f.template cast<double>(), work_);
     for (Index i = 0; i < of_x.size(); ++i)
       work_[i] = std::min(scales_.level_of_column(i), highest);
-    // A row of such unknowns has to allow for all of ε times the largest.
-    in_rows_ = of_x.cwiseMax(accuracy.epsilon / (accuracy.tight * accuracy.floor) * work_);
+    // A component that has neither data nor a start has no units of its own.
+    scales_.find_levels(start_->f, start_->x);
+    for (Index i = 0; i < of_x.size(); ++i) {
+      if (scales_.level_of_column(i) == 0) work_[i] = highest;
+      // A row of unknowns that are only noise has to allow for all of ε times the largest.
+      const double noise = accuracy.epsilon / (accuracy.tight * accuracy.floor) * work_[i];
+      in_rows_[i] = of_x[i] < accuracy.small * work_[i] ? noise : std::max(of_x[i], work_[i]);
+    }
     of_x = of_x.cwiseMax(work_);
   }
 

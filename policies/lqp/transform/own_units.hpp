@@ -136,7 +136,7 @@ LQP_EXPORT void find_own_units(const ErasedContext<Scalar>& context, OwnUnits<Sc
     is_even = !is_uneven;
   } else if (is_affine || f.splitting) {
     is_uneven = std::max({lines.spread(of_x), lines.spread(of_f),
-                          lines.spread(of_f.cwiseProduct(of_x))}) > widest;
+                          lines.spread(of_f.cwiseProduct(of_x))}) > 100 * widest;
   } else {
     // A fit cannot tell a weak term of a nonlinear F from a small unit. The largest entries can.
     is_uneven = std::max(lines.spread(lines.rows), lines.spread(lines.columns)) > widest;
@@ -144,8 +144,9 @@ LQP_EXPORT void find_own_units(const ErasedContext<Scalar>& context, OwnUnits<Sc
       of_x = of_f.setConstant(terms) / lines.middle(lines.rows);
   }
   const double x = lines.middle(of_x), force = lines.middle(of_f);
-  units.are_needed =
-      is_uneven || leaves || !is_ordinary(x) || !is_ordinary(force) || !is_ordinary(force / x);
+  // The methods for a general matrix equilibrate it themselves, and so bear any slope.
+  const bool bears_slope = (is_affine && !is_even) || is_ordinary(force / x);
+  units.are_needed = is_uneven || leaves || !is_ordinary(x) || !is_ordinary(force) || !bears_slope;
   // Equal scales keep a constant vector constant, which multigrid relies on.
   if (is_even) of_x.setConstant(x), of_f.setConstant(force);
 
