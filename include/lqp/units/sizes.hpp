@@ -212,8 +212,10 @@ class Sizes {
       work_[i] = std::min(scales_.level_of_column(i), highest);
     // A component that has neither data nor a start has no units of its own.
     scales_.find_levels(start_->f, start_->x);
+    for (Index i = 0; i < of_x.size(); ++i) in_rows_[i] = scales_.level_of_column(i);
+    share_in_blocks(in_rows_);
     for (Index i = 0; i < of_x.size(); ++i) {
-      if (scales_.level_of_column(i) == 0) work_[i] = highest;
+      if (in_rows_[i] == 0) work_[i] = highest;
       // A row of unknowns that are only noise has to allow for all of ε times the largest.
       const double noise = accuracy.epsilon / (accuracy.tight * accuracy.floor) * work_[i];
       in_rows_[i] = of_x[i] < accuracy.small * work_[i] ? noise : std::max(of_x[i], work_[i]);
@@ -234,19 +236,20 @@ class Sizes {
                !context_->space.any(!is_finite((of_f.sum() + of_x.sum()) / accuracy.epsilon));
   }
 
-  /// Products with random vectors that point into the box.
+  /// Products with random vectors that point into the box. Among many rows, some cancel in three.
   void probe_terms(const Vector& sizes, Vector& terms) {
     Random random(1 + context_->space.offset());
     Values move(sizes.size()), change;
     terms.setZero(sizes.size());
-    for (int round = 0; round < 3; ++round) {
+    const int rounds = std::max(3, std::ilogb(1.0 + double(context_->space.total_size())) - 10);
+    for (int round = 0; round < rounds; ++round) {
       for (Index i = 0; i < move.size(); ++i) {
         const auto [lower, upper] = context_->space.hull(i);
         move[i] = Scalar(sizes[i] * random.uniform(-1, 1));
         if (taken_at_[i] == (move[i] > 0 ? upper : lower)) move[i] = -move[i];
       }
       jacobian->multiply(move, change);
-      terms += change.template cast<double>().cwiseAbs();
+      terms += 3.0 / rounds * change.template cast<double>().cwiseAbs();
     }
   }
 

@@ -162,7 +162,9 @@ class PolishedSteps {
     // The methods for friction factorise by blocks, at a small share of a correction's cost.
     const bool costs_a_step =
         at.x.size() <= sizes.few || (has_factorised && !context.structure().contact);
-    return run_.is_near && (is_first || idle >= (costs_a_step ? 1 : patience));
+    // By products alone, a correction costs about as much as the method has so far.
+    const int dearer = sizes.is_taken() && !sizes.jacobian->has_entries() ? ++run_.steps / 4 : 0;
+    return run_.is_near && (is_first || idle >= (costs_a_step ? 1 : patience + dearer));
   }
 
   bool correct(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
@@ -183,7 +185,7 @@ class PolishedSteps {
     Index factorizations = 0;
     /// Of the method's last step.
     Step outcome = Step::moved;
-    int corrections = 0, setbacks = 0;
+    int steps = 0, corrections = 0, setbacks = 0;
     bool is_near = false, is_correcting = false;
   };
 

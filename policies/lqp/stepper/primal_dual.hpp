@@ -68,6 +68,9 @@ class PrimalDual::Stepper {
     context.measure(next);
     next.fresh = true;
     if (Scalar(steps_ - anchored_at_) >= Scalar(0.3) * Scalar(steps_)) reweigh(next);
+    // A force moves x only if it is above the rounding of x times the weight.
+    if (weight_ > 16 * slope_ && next.residual < 4 * weight_ * epsilon_of<Scalar> * next.magnitude)
+      weigh(weight_ / 2);
     context.record("weight", weight_);
     return next.finite() ? Step::moved : Step::not_finite;
   }

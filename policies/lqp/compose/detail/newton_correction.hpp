@@ -77,12 +77,16 @@ class NewtonCorrection {
       system_.start(context, scaled);
     }
     bounds_ = shift_ = at.x;
+    const Scales<Scalar>* scales = sizes.jacobian->has_entries() ? &sizes.scales() : nullptr;
     for (Index i = 0; i < at.x.size(); ++i) {
       const auto [lower, upper] = context.space[i];
       bounds_[i] = at.f[i] > 0 ? lower : upper;
       const double force = double(std::abs(at.f[i])) / sizes.of_f[i];
       const double gap = double(std::abs(at.x[i] - bounds_[i])) / sizes.of_x[i];
-      const double slope = matrix_.rows[i] * sizes.of_f[i] / sizes.of_x[i] * matrix_.columns[i];
+      // A floor would draw all the rounding of a singular system into its row.
+      const double steepest = scales ? 1 / (scales->rows()[i] * scales->columns()[i]) : infinity;
+      const double slope =
+          matrix_.rows[i] * std::min(sizes.of_f[i] / sizes.of_x[i], steepest) * matrix_.columns[i];
       shift_[i] = lower == upper || force > gap / 2
                       ? unbounded<Scalar>
                       : Scalar(sizes.accuracy.damping * std::min(slope, double(huge<Scalar>)));
