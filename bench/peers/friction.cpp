@@ -57,11 +57,7 @@ double best_seconds(const FrictionCase& problem, const FrictionTrial& trial, dou
 
 double time_lqp(const FrictionCase& p, double limit) {
   const auto trial = [&](Vector& r) {
-    return seconds_for([&] {
-      Options options;
-      options.tolerance = friction_tolerance;
-      r = solve(friction(p.w, p.q, p.mu), r, options).x;
-    });
+    return seconds_for([&] { r = solve(friction(p.w, p.q, p.mu), r).x; });
   };
   return best_seconds(p, trial, limit);
 }
