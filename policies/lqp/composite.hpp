@@ -127,9 +127,8 @@ class Solver<Composite, MethodType> {
     if (!feasibility_) {
       const Index n = given_.size();
       const AnyFunction zero = Affine{Eigen::SparseMatrix<double>(n, n), Vector::Zero(n)};
-      const Options limits{.time_limit = std::max(0.0, options.time_limit - clock_->seconds()),
-                           .threads = options.threads,
-                           .interrupt = options.interrupt};
+      Options limits = clock_->limits();
+      limits.precision = 0;
       Function linear(zero, problem.terms, n);
       Problem<Function&> alone{linear};
       linear.open(problem.problem, limits, alone.lower, alone.upper);

@@ -2,15 +2,15 @@
 #pragma once
 
 #include <lqp/composite.hpp>
-#include <lqp/sensitivity.hpp>
+#include <lqp/sensitivity/path_point.hpp>
 
 namespace lqp {
 
 struct PathOptions {
   /// A step that takes more iterations has failed, and is halved.
   Index iterations_per_step = 25;
-  /// Below this the path has ended, as at a fold, and any solution at its end will do.
-  double least_step = 1.0 / 256;
+  /// Below this the branch has ended, as at a fold, and any solution at the path's end will do.
+  double least_step = 1e-6;
 };
 
 namespace detail {
@@ -21,28 +21,11 @@ const Function& function_of(const Problem<Function>& problem) {
 }
 inline const AnyFunction& function_of(const Composite& problem) { return problem.problem.function; }
 
-/// The derivative of the solution at t, or nothing.
-SolutionChange tangent(const auto& problem, const auto& move_to, double t, const Result& at) {
-  constexpr double h = 1e-7;
-  try {
-    Vector ahead(at.x.size());
-    move_to(t + h);
-    call<double>(function_of(problem), at.x, ahead);
-    move_to(t);
-    if (ahead.allFinite()) return Sensitivity(problem, at).forward({(ahead - at.f) / h});
-  } catch (const NotDifferentiable&) {
-    // The last point is then the prediction.
-  } catch (const std::invalid_argument&) {
-    // So it is where no Jacobian can be had.
-  }
-  return {Vector::Zero(at.x.size()), Vector::Zero(at.multipliers.size())};
-}
-
 }  // namespace detail
 
 /// `move_to(t)` changes the solver's F, and `from` is its solution for t = 0. Returns the result
 /// for t = 1, with the costs of the whole path. Each step starts from a prediction by the
-/// sensitivity.
+/// sensitivity, and counts only if it has stayed on its branch.
 template <class SolverType, std::invocable<double> Move>
 Result follow(SolverType& solver, const Move& move_to, Result from, const PathOptions& path = {}) {
   if (!from.solved()) detail::refuse("a path must begin at a solution");
@@ -52,38 +35,62 @@ Result follow(SolverType& solver, const Move& move_to, Result from, const PathOp
   } kept{solver.options};
   detail::Ledger total;
   total.open(kept.given);
+  const detail::PathPoint::Evaluate evaluate = [&](double t, const Vector& x) {
+    Vector f(x.size());
+    move_to(t);
+    detail::call<double>(detail::function_of(solver.problem), x, f);
+    return ++total.evaluations, f;
+  };
+  move_to(0);
+  detail::PathPoint last(solver.problem, 0, std::move(from), total.limits());
   Index iterations = 0;
-  double t = 0, step = 1;
-  SolutionChange slope = detail::tangent(solver.problem, move_to, t, from);
-  while (true) {
-    const bool jumps = step < path.least_step;
-    const double to = jumps ? 1 : std::min(t + step, 1.0), ahead = jumps ? 0 : to - t;
+  for (double step = 1;;) {
+    const bool has_ended = step < path.least_step;
+    const double to = has_ended ? 1 : std::min(last.t + step, 1.0);
+    SolutionChange start{last.result.x, last.result.multipliers};
+    if (const auto slope = has_ended ? std::nullopt : last.tangent(evaluate, 1)) {
+      start.x += (to - last.t) * slope->x;
+      start.multipliers += (to - last.t) * slope->multipliers;
+    }
     const Index left = kept.given.max_iterations - iterations;
-    solver.options.max_iterations = jumps ? left : std::min(left, path.iterations_per_step);
-    solver.options.time_limit = std::max(0.0, kept.given.time_limit - total.seconds());
+    solver.options.max_iterations = has_ended ? left : std::min(left, path.iterations_per_step);
+    solver.options.time_limit = total.limits().time_limit;
     move_to(to);
     if constexpr (requires { solver.problem.multipliers; })
-      solver.problem.multipliers = from.multipliers + ahead * slope.multipliers;
-    Result result = solver.solve(Vector(from.x + ahead * slope.x));
-    result.iterations = iterations += result.iterations;
-    result.evaluations = total.evaluations += result.evaluations;
-    result.factorizations = total.factorizations += result.factorizations;
-    result.seconds = total.seconds();
-    const bool is_halted =
-        result.status == Status::time_limit || result.status == Status::interrupted;
-    if (jumps)
-      result.message += " The path could not be followed, so the point may lie on another branch.";
-    if (jumps || (result.solved() && to == 1)) return result;
-    if (is_halted || iterations >= kept.given.max_iterations) {
-      if (result.solved()) result.status = Status::iteration_limit;
-      result.message = detail::text("The path was left at ", detail::Rounded{to},
-                                    " of its length, at a limit or an interrupt.");
-      return result;
+      solver.problem.multipliers = start.multipliers;
+    Result result = solver.solve(start.x);
+    iterations += result.iterations;
+    total.evaluations += result.evaluations;
+    total.factorizations += result.factorizations;
+
+    step = (to - last.t) / 2;
+    if (result.solved() && !has_ended) {
+      detail::PathPoint next(solver.problem, to, result, total.limits());
+      // A test that was cut short has shown nothing.
+      if (last.leads_to(next, evaluate) && total.halt() == detail::Halt::none)
+        last = std::move(next), step *= 4;
+      move_to(to);
     }
-    step = result.solved() ? 2 * ahead : ahead / 2;
-    if (!result.solved()) continue;
-    from = std::move(result);
-    slope = detail::tangent(solver.problem, move_to, t = to, from);
+    const detail::Halt halt =
+        result.status == Status::interrupted ? detail::Halt::interrupted : total.halt();
+    if (has_ended) {
+      result.message += detail::text(
+          " The path could not be followed beyond ", detail::Rounded{last.t},
+          " of its length, where it has a fold or a jump, so the point may lie on another branch.");
+    } else if (last.t < 1 && halt == detail::Halt::none && iterations < kept.given.max_iterations) {
+      continue;
+    } else if (last.t < 1) {
+      result.status = halt == detail::Halt::none         ? Status::iteration_limit
+                      : halt == detail::Halt::time_limit ? Status::time_limit
+                                                         : Status::interrupted;
+      result.message = detail::text("The path was left at ", detail::Rounded{last.t},
+                                    " of its length, at a limit or an interrupt.");
+    }
+    result.iterations = iterations;
+    result.evaluations = total.evaluations;
+    result.factorizations = total.factorizations;
+    result.seconds = total.seconds();
+    return result;
   }
 }
 

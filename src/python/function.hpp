@@ -22,6 +22,8 @@ struct Function {
   std::shared_ptr<Contact<>> contact = {};
   std::vector<Term> terms = {};
   runtime::Goal goal = runtime::Goal::complementarity;
+  /// As in `Options`.
+  double precision = 0;
 
   Problem<AnyFunction> problem() const {
     return set ? Problem<AnyFunction>{*erased, *set} : Problem<AnyFunction>{*erased};

@@ -54,6 +54,7 @@ NB_MODULE(_native, module) {
                   "sparse_jacobian"_a, "pattern"_a.none())
       .def("restrict_to", [](Function& function, const AnySet& set) { function.set = set; })
       .def("seek_root", [](Function& function) { function.goal = runtime::Goal::root; })
+      .def_rw("precision", &Function::precision)
       .def("add_term", &Function::add_term)
       .def("add_operator", &Function::add_operator)
       .def("set_matrix", [](Function& function, const MatrixParts& parts,

@@ -5,8 +5,15 @@
 namespace lqp::python {
 namespace {
 
-Vector or_empty(const std::optional<Values>& values) {
-  return values ? Vector(mapped(*values)) : Vector();
+using Given = const std::optional<Values>&;
+
+Vector or_empty(Given values) { return values ? Vector(mapped(*values)) : Vector(); }
+
+template <auto Derivative>
+nb::tuple moved(Sensitivity& s, Given f, Given lower, Given upper, Given rows) {
+  const SolutionChange change =
+      (s.*Derivative)({or_empty(f), or_empty(lower), or_empty(upper), or_empty(rows)});
+  return nb::make_tuple(to_array(change.x), to_array(change.multipliers));
 }
 
 Sensitivity sensitivity_of(const Function& function, nb::handle given, nb::handle lower,
@@ -17,26 +24,21 @@ Sensitivity sensitivity_of(const Function& function, nb::handle given, nb::handl
     whole.problem.lower = bound_of(lower, "lower", result.x.size(), -infinity);
     whole.problem.upper = bound_of(upper, "upper", result.x.size(), infinity);
   }
-  return {whole, result};
+  return {whole, result, {.precision = function.precision}};
 }
 
 }  // namespace
 
 void bind_sensitivity(nb::module_& module) {
   using namespace nb::literals;
-  using Given = const std::optional<Values>&;
   const nb::exception<NotDifferentiable> error(module, "NotDifferentiable", PyExc_ValueError);
   nb::class_<Sensitivity>(module, "Sensitivity")
       .def_static("of", &sensitivity_of, "function"_a, "result"_a, "lower"_a.none(),
                   "upper"_a.none(), nb::keep_alive<0, 1>())
-      .def(
-          "forward",
-          [](Sensitivity& s, Given f, Given lower, Given upper, Given rows) {
-            const SolutionChange change =
-                s.forward({or_empty(f), or_empty(lower), or_empty(upper), or_empty(rows)});
-            return nb::make_tuple(to_array(change.x), to_array(change.multipliers));
-          },
-          "f"_a.none(), "lower"_a.none(), "upper"_a.none(), "rows"_a.none())
+      .def("forward", &moved<&Sensitivity::forward>, "f"_a.none(), "lower"_a.none(),
+           "upper"_a.none(), "rows"_a.none())
+      .def("linear", &moved<&Sensitivity::linear>, "f"_a.none(), "lower"_a.none(), "upper"_a.none(),
+           "rows"_a.none())
       .def(
           "backward",
           [](Sensitivity& s, Given x, Given multipliers) {

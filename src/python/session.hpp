@@ -87,7 +87,8 @@ class Session {
  public:
   Session(const Function& function, const AnyMethod& method)
       : solver_(function.problem(), method, function.terms, function.goal),
-        calls_python_(function.calls_python()) {}
+        calls_python_(function.calls_python()),
+        precision_(function.precision) {}
 
   void set_multipliers(const Values& y) { solver_.set_multipliers(mapped(y)); }
 
@@ -132,6 +133,7 @@ class Session {
     }
     Audience audience(watcher, traced, calls_python_);
     solver_.options() = options_of(limits);
+    solver_.options().precision = precision_;
     solver_.options().observer = std::ref(audience);
     solver_.options().observes_residual = traced || !watcher.is_none();
     std::optional<KeyboardWatch> keyboard;
@@ -145,6 +147,7 @@ class Session {
 
   runtime::Solver solver_;
   bool calls_python_;
+  double precision_;
 };
 
 }  // namespace lqp::python

@@ -56,8 +56,8 @@ const Result& Solver::follow(const std::function<void(double)>& move_to, const R
 }
 
 Sensitivity Solver::sensitivity(const Result& result) {
-  if (parts_->plain) return {problem(), result};
-  return {parts_->with_terms->problem, result};
+  if (parts_->plain) return {problem(), result, {.threads = options().threads}};
+  return {parts_->with_terms->problem, result, {.threads = options().threads}};
 }
 
 AnyFunction gradient_of(const Eigen::SparseMatrix<double>& p, ConstVectorRef q) {

@@ -81,6 +81,7 @@ class Driver {
     if (options.rtol) require_in_range("rtol", Range::closed(0, infinity), *options.rtol);
     require_in_range("max_iterations", Range::from(0), double(options.max_iterations));
     require_in_range("time_limit", Range::closed(0, infinity), options.time_limit);
+    require_in_range("precision", Range::closed(0, 1e-3), options.precision);
     require_in_range("threads", Range::closed(0, 1024), options.threads);
   }
 

@@ -51,6 +51,8 @@ class AnySet {
   struct Entries : std::vector<Eigen::Triplet<double>> {
     vector left, right;
     int rank = 0;
+    /// The error of the entries, where they come from differences.
+    double precision = 0;
   };
 
   /// What a set does beyond projecting is optional, and a product passes it on to its blocks.
@@ -127,6 +129,7 @@ class AnySet {
       } else if constexpr (requires { set.derivative(z); }) {
         return add(z.size(), first, into, [&] { return set.derivative(z); });
       } else {
+        into.precision = 1e-8;
         return z.size() <= largest_by_differences &&
                add(z.size(), first, into, [&] { return differences(z, step); });
       }

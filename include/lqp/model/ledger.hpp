@@ -42,10 +42,11 @@ class Ledger {
     exact_below = infinity;
     refused_bytes = 0;
     wants_evidence = keeps_best = wants_best = false;
-    precision = epsilon_of<Scalar>;
+    precision = std::max<double>(epsilon_of<Scalar>, options.precision);
     tolerance = tolerance_of(options);
     time_limit_ = options.time_limit;
     interrupt_ = options.interrupt;
+    threads_ = options.threads;
     recording_ = static_cast<bool>(options.observer);
     records_.clear();
     if (recording_) records_.reserve(16);
@@ -61,6 +62,14 @@ class Ledger {
     other.time_limit_ = time_limit_;
     other.interrupt_ = interrupt_;
     return other;
+  }
+
+  /// The options for a solve of its own within this one, with the time that is left.
+  Options limits() const {
+    return {.time_limit = std::max(0.0, time_limit_ - seconds()),
+            .threads = threads_,
+            .interrupt = interrupt_,
+            .precision = precision};
   }
 
   [[gnu::noinline]] double seconds() const {
@@ -101,6 +110,7 @@ class Ledger {
   Clock::time_point started_;
   double time_limit_ = infinity;
   const std::atomic<bool>* interrupt_ = nullptr;
+  int threads_ = 0;
   bool recording_ = false;
   std::vector<Record> records_;
 };

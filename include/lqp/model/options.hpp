@@ -67,13 +67,17 @@ struct OptionsOf {
   /// False lets the observer see a bound in the place of the residual, which on a set saves a
   /// projection in each step.
   bool observes_residual = true;
+  /// The relative rounding error of F, if it is computed with fewer digits than it is returned in.
+  double precision = 0;
 };
 
 namespace detail {
 
 template <class Scalar>
 constexpr double tolerance_of(const OptionsOf<Scalar>& options) {
-  return options.tolerance.value_or(default_tolerance<Scalar>);
+  const bool is_single = options.precision >= epsilon_of<float>;
+  return options.tolerance.value_or(is_single ? default_tolerance<float>
+                                              : default_tolerance<Scalar>);
 }
 
 }  // namespace detail

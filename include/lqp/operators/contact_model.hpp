@@ -26,6 +26,17 @@ struct ContactModel {
     return Eigen::Map<const Eigen::Matrix<Scalar, D, D>>(&values[std::size_t(position) * D * D]);
   }
 
+  /// Calls `visit(row, column, value)` for W.
+  void for_each_entry(auto visit) const {
+    const int d = dimension;
+    for (int c = 0; c < contacts(); ++c) {
+      for (int p = starts[c]; p < starts[c + 1]; ++p) {
+        for (int k = 0; k < d * d; ++k)
+          visit(d * c + k % d, d * columns[p] + k / d, values[std::size_t(p) * d * d + k]);
+      }
+    }
+  }
+
   /// One contact's part of Wr + q.
   template <int D>
   [[gnu::always_inline]] Eigen::Matrix<Scalar, D, 1> velocity(int contact, const Scalar* r) const {

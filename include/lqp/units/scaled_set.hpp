@@ -43,6 +43,7 @@ class ScaledSet final : public AnySet::Interface {
     for (const Real each : distinct_) {
       AnySet::Entries all;
       if (!set_->add_derivative(given, each * step, first, all)) return false;
+      into.precision = std::max(into.precision, all.precision);
       const auto is_wanted = [&](const auto& entry) { return steps_[entry.row() - first] == each; };
       std::ranges::copy_if(all, std::back_inserter(into), is_wanted);
       std::vector<int> columns(all.rank, -1);

@@ -56,8 +56,9 @@ class Sizes {
         (has_floors_ || enough >= 0) && distance(at.x - taken_at_) <= (has_floors_ ? reach : 0))
       return true;
     if (!jacobian || wants_entries != jacobian->has_entries())
-      jacobian = wants_entries ? make_(*context_, largest_dense_differences)
-                               : std::make_unique<MatrixFree<Scalar>>();
+      jacobian = wants_entries
+                     ? make_(*context_, std::max(most_differences, largest_dense_differences))
+                     : std::make_unique<MatrixFree<Scalar>>();
     jacobian->bind(*context_);
     taken_at_ = at.x;
     is_taken_ = has_floors_ = is_stale_ = false;
@@ -172,8 +173,8 @@ class Sizes {
 
   bool can_afford_entries() const {
     const Structure<Scalar> f = context_->structure();
-    const Index most =
-        context_->ledger.factorizations > 0 ? largest_dense_differences : most_differences;
+    const Index most = std::max(
+        most_differences, context_->ledger.factorizations > 0 ? largest_dense_differences : 0);
     return !context_->space.team() &&
            (f.tells_jacobian() || f.contact || context_->space.size() <= most);
   }

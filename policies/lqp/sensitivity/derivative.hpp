@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lqp/sensitivity/linearised.hpp>
 #include <lqp/sensitivity/singular_system.hpp>
 
 namespace lqp::detail {
@@ -9,21 +10,24 @@ template <class Real>
 class Derivative {
  public:
   using Vector = VectorOf<Real>;
-  using Sparse = Eigen::SparseMatrix<Real>;
 
   /// Changes of F and of the bounds, or the gradients with respect to them.
   struct Data {
     Vector f, lower, upper;
   };
 
+  /// Newton's correction of the solution; zero where the linearised problem is singular.
+  Vector correction;
+
   virtual ~Derivative() = default;
   /// Nothing where the solution jumps or ceases to exist.
   virtual std::optional<Vector> forward(const Data& change) = 0;
-  /// Nothing where gᵀx differs among the solutions.
+  /// The same on one of the smooth pieces that meet at a kink.
+  virtual std::optional<Vector> linear(const Data& change) = 0;
+  /// The transpose of `linear`. Nothing where gᵀx differs among the solutions.
   virtual std::optional<Data> backward(const Vector& g) = 0;
   virtual Index kinks() = 0;
   virtual bool is_unique() = 0;
-  virtual Index factorizations() const = 0;
 };
 
 }  // namespace lqp::detail

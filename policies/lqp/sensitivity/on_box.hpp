@@ -1,10 +1,9 @@
 // On a box, the directional derivative solves the linearised problem on the critical cone. An
-// unknown that F presses on its bound is held, one inside is free, and one on its bound with F = 0,
-// a kink, may only leave it.
+// unknown that F presses on its bound is held, one inside is free, and a kink may only leave it.
 #pragma once
 
 #include <lqp/lqp.hpp>
-#include <lqp/sensitivity/derivative.hpp>
+#include <lqp/sensitivity/active_set.hpp>
 
 namespace lqp::detail {
 
@@ -13,175 +12,172 @@ class DerivativeOnBox final : public Derivative<Real> {
   using Vector = VectorOf<Real>;
   using Sparse = Eigen::SparseMatrix<Real>;
   using Data = typename Derivative<Real>::Data;
-  using System = SingularSystem<Real>;
 
  public:
-  DerivativeOnBox(Sparse jacobian, const Vector& x, const Vector& f, const Space<Real>& box,
-                  Real precision)
-      : precision_(precision), sides_(x.size()), is_held_(x.size()) {
-    j_.swap(jacobian);
-    equilibrate();
-    Real error = 0, size = 0;
-    const auto gap = [&](Index i) {
-      return std::min(x[i] - box[i].lower, box[i].upper - x[i]) / d_[i];
-    };
-    for (Index i = 0; i < x.size(); ++i) {
-      error = std::max(error, std::min(gap(i), std::abs(f[i]) * d_[i]));
-      size = std::max(size, std::abs(x[i]) / d_[i]);
-    }
-    // Below this, neither a gap nor a force can be told from the error of the solution.
-    const Real noise = std::max(300 * error, Real(1e-11) * size);
-    for (Index i = 0; i < x.size(); ++i) {
-      const bool is_fixed = box[i].lower == box[i].upper;
-      const bool is_low = is_fixed ? f[i] >= 0 : x[i] - box[i].lower < box[i].upper - x[i];
-      const Real force = std::abs(f[i]) * d_[i];
-      const bool is_kink = !is_fixed && std::max(gap(i), force) <= noise;
-      sides_[i] = !is_kink && !is_fixed && gap(i) > force ? 0 : is_low ? 1 : -1;
-      is_held_[i] = sides_[i] != 0 && !is_kink;
-      if (is_kink) kinks_.push_back(i);
-      leans_.push_back(is_held_[i] ||
-                       (is_kink && force > std::max(10 * std::max(gap(i), error), noise / 300)));
-    }
+  /// The problem outlives this.
+  explicit DerivativeOnBox(Linearised<Real>& problem) : problem_(problem), active_(problem) {
+    this->correction = active_.correction.cwiseProduct(problem.columns);
   }
 
   std::optional<Vector> forward(const Data& change) override {
-    Vector move = Vector::Zero(d_.size());
-    for (Index i = 0; i < move.size(); ++i) {
-      if (sides_[i] != 0) move[i] = (sides_[i] > 0 ? change.lower[i] : change.upper[i]) / d_[i];
-    }
-    const Vector q = change.f.cwiseProduct(d_) + j_ * move;
-    std::optional<Vector> rest = with_kinks_held().solve(-q, false);
-    if (!kinks_.empty() && rest) rest = release_kinks(*rest, q);
-    if (!kinks_.empty() && !rest) rest = solve_whole(q);
-    if (!rest) return {};
-    return (move + *rest).cwiseProduct(d_);
+    return with_bounds_moved(change, active_.on_bound, [&](const Vector& q) {
+      std::optional<Vector> rest = with_kinks_held().solve(-q, false);
+      if (kinks() > 0 && rest) rest = release_kinks(*rest, q);
+      return kinks() > 0 && !rest ? solve_on_cone(q) : rest;
+    });
   }
 
-  /// The kinks are free if that has a solution, since one may be a kink only for this one of many
-  /// solutions.
-  std::optional<Data> backward(const Vector& g) override {
-    const Vector scaled = g.cwiseProduct(d_);
-    std::optional<Vector> v = with_kinks_free().solve(scaled, true);
-    const bool holds_kinks = !v && !kinks_.empty();
-    if (holds_kinks) v = with_kinks_held().solve(scaled, true);
-    if (!v) return {};
-    const Vector by_bound = (scaled - j_.transpose() * *v).cwiseQuotient(d_);
-    Data gradient{-v->cwiseProduct(d_), Vector::Zero(g.size()), Vector::Zero(g.size())};
-    for (Index i = 0; i < g.size(); ++i) {
-      if (sides_[i] != 0 && (leans_[i] || holds_kinks))
-        (sides_[i] > 0 ? gradient.lower : gradient.upper)[i] = by_bound[i];
-    }
-    return gradient;
-  }
-
-  Index kinks() override { return std::ssize(kinks_); }
-  bool is_unique() override { return !with_kinks_held().is_singular(); }
-  Index factorizations() const override {
-    return (held_ ? held_->factorizations() : 0) + (free_ ? free_->factorizations() : 0) + others_;
-  }
-
- private:
-  /// Each kink costs a solve, and a column of a dense matrix.
-  static constexpr std::size_t most_condensed = 100;
-
-  /// Ruiz's scaling, alike for rows and columns.
-  void equilibrate() {
-    d_.setOnes(j_.rows());
-    for (int round = 0; round < 20; ++round) {
-      Vector largest = Vector::Zero(d_.size());
-      view_columns(j_).for_each([&](Index i, Index k, Real value) {
-        largest[i] = std::max(largest[i], std::abs(value));
-        largest[k] = std::max(largest[k], std::abs(value));
-      });
-      largest = (largest.array() > 0).select(largest.array().rsqrt(), 1);
-      if ((largest.array() > 0.7 && largest.array() < 1.4).all()) return;
-      d_.array() *= largest.array();
-      for (Index k = 0; k < j_.outerSize(); ++k) {
-        for (typename Sparse::InnerIterator entry(j_, k); entry; ++entry)
-          entry.valueRef() *= largest[entry.row()] * largest[k];
-      }
-    }
-  }
-
-  System& with_kinks_free() {
-    if (!free_) free_.emplace(j_, leans_, precision_);
-    return *free_;
-  }
-  System& with_kinks_held() {
-    if (kinks_.empty()) return with_kinks_free();
-    if (held_) return *held_;
-    std::vector<bool> all = is_held_;
-    for (const Index i : kinks_) all[i] = true;
-    return held_.emplace(j_, all, precision_);
-  }
-
-  /// How all unknowns follow each kink as it leaves its bound, and the forces on the kinks then.
-  bool condense() {
-    if (std::exchange(has_condensed_, true) || kinks_.size() > most_condensed)
-      return schur_.size() > 0;
-    const Index count = kinks();
-    follow_.resize(d_.size(), count);
-    MatrixOf<Real> schur(count, count);
-    for (Index k = 0; k < count; ++k) {
-      const std::optional<Vector> column =
-          with_kinks_held().solve(-Vector(j_.col(kinks_[k])), false);
-      if (!column) return false;
-      follow_.col(k) = sides_[kinks_[k]] * (*column + Vector::Unit(d_.size(), kinks_[k]));
-      schur.col(k) = on_kinks(j_ * follow_.col(k));
-    }
-    schur_ = (schur.array().abs() > 1e-8).select(schur, 0);
-    return true;
-  }
-
-  Vector on_kinks(const Vector& forces) const {
-    Vector part(kinks_.size());
-    for (Index k = 0; k < part.size(); ++k) part[k] = sides_[kinks_[k]] * forces[kinks_[k]];
-    return part;
-  }
-
-  std::optional<Vector> release_kinks(const Vector& move, const Vector& q) {
-    const Vector forces = on_kinks(j_ * move + q);
-    const Real size = q.template lpNorm<Eigen::Infinity>();
-    if (forces.minCoeff() >= -1e-9 * size) return move;
-    if (!condense()) return {};
-    const Result small =
-        lqp::solve(Affine{schur_, forces / size}, Vector::Zero(forces.size()), exactly());
-    if (!small.solved()) return {};
-    return move + size * (follow_ * small.x);
-  }
-
-  std::optional<Vector> solve_whole(const Vector& q) {
-    const Real size = q.template lpNorm<Eigen::Infinity>();
-    Vector lower(q.size()), upper(q.size());
-    for (Index i = 0; i < q.size(); ++i) {
-      lower[i] = is_held_[i] || sides_[i] > 0 ? 0 : -infinity;
-      upper[i] = is_held_[i] || sides_[i] < 0 ? 0 : infinity;
-    }
-    for (const double tolerance : {1e-9, 1e-6}) {
-      const Result whole = lqp::solve(Problem{Affine{j_, q / size}, lower, upper},
-                                      Vector::Zero(q.size()), {.tolerance = tolerance});
-      others_ += whole.factorizations;
-      if (whole.solved() && whole.x.norm() < 1e8) return size * whole.x;
+  std::optional<Vector> linear(const Data& change) override {
+    for (const std::vector<bool>* held : pieces()) {
+      const auto solve = [&](const Vector& q) { return active_.holding(*held).solve(-q, false); };
+      if (auto found = with_bounds_moved(change, *held, solve)) return found;
     }
     return {};
   }
 
-  static Options exactly() { return {.tolerance = 1e-9}; }
+  std::optional<Data> backward(const Vector& g) override {
+    const Vector scaled = g.cwiseProduct(problem_.columns);
+    for (const std::vector<bool>* held : pieces()) {
+      const std::optional<Vector> v = active_.holding(*held).solve(scaled, true);
+      if (!v || (held == &active_.on_bound && differs_along_a_tie(scaled))) continue;
+      const Vector by_bound = (scaled - j().transpose() * *v).cwiseQuotient(problem_.columns);
+      Data gradient{-v->cwiseProduct(problem_.rows), 0 * g, 0 * g};
+      for (Index i = 0; i < g.size(); ++i) {
+        if ((*held)[i]) (active_.sides[i] > 0 ? gradient.lower : gradient.upper)[i] = by_bound[i];
+      }
+      return gradient;
+    }
+    return {};
+  }
 
-  /// The Jacobian, with its rows and columns multiplied by d_.
-  Sparse j_;
-  Vector d_;
-  Real precision_;
-  /// 1 on the lower bound, −1 on the upper, and 0 inside.
-  std::vector<int> sides_;
-  std::vector<bool> is_held_;
-  /// Also the kinks whose force is well above the error, which a gradient takes to be held.
-  std::vector<bool> leans_;
-  std::vector<Index> kinks_;
-  std::optional<System> held_, free_;
+  Index kinks() override { return std::ssize(active_.kinks); }
+  bool is_unique() override { return !with_kinks_held().is_singular() && tie().size() == 0; }
+
+ private:
+  /// Each kink costs a solve, and a column of a dense matrix.
+  static constexpr Index most_condensed = 100;
+
+  const Sparse& j() const { return active_.j; }
+  SingularSystem<Real>& with_kinks_held() { return active_.holding(active_.on_bound); }
+
+  /// The kinks are free if that has a solution, since one may be a kink only for this one of many
+  /// solutions.
+  std::vector<const std::vector<bool>*> pieces() {
+    if (kinks() == 0) return {&active_.pressed};
+    return {&active_.pressed, &active_.on_bound};
+  }
+
+  std::optional<Vector> with_bounds_moved(const Data& change, const std::vector<bool>& held,
+                                          auto solve) {
+    Vector move = Vector::Zero(j().rows());
+    for (Index i = 0; i < move.size(); ++i) {
+      if (held[i]) move[i] = (active_.sides[i] > 0 ? change.lower : change.upper)[i];
+    }
+    move = move.cwiseQuotient(problem_.columns);
+    const std::optional<Vector> rest = solve(change.f.cwiseProduct(problem_.rows) + j() * move);
+    if (!rest) return {};
+    return (move + *rest).cwiseProduct(problem_.columns);
+  }
+
+  /// The forces of J·move + q on the kinks, with zeros for what is only noise.
+  Vector on_kinks(const Vector& move, const Vector& q) const {
+    const Vector forces = j() * move + q;
+    const Vector noise = (100 * active_.errors * move.cwiseAbs() + 1e-12 * q.cwiseAbs()).array() +
+                         100 * epsilon<Real> * move.template lpNorm<Eigen::Infinity>();
+    Vector part(active_.kinks.size());
+    for (Index k = 0; const Index i : active_.kinks)
+      part[k++] = std::abs(forces[i]) > noise[i] ? active_.sides[i] * forces[i] : 0;
+    return part;
+  }
+
+  /// How all unknowns follow each kink as it leaves its bound, and the forces on the kinks then.
+  bool condense() {
+    if (std::exchange(has_condensed_, true) || kinks() > most_condensed) return schur_.size() > 0;
+    const Index n = j().rows();
+    follow_.resize(n, kinks());
+    MatrixOf<Real> schur(kinks(), kinks());
+    for (Index k = 0; const Index i : active_.kinks) {
+      const std::optional<Vector> column = with_kinks_held().solve(-Vector(j().col(i)), false);
+      if (!column) return false;
+      follow_.col(k) = active_.sides[i] * (*column + Vector::Unit(n, i));
+      schur.col(k) = on_kinks(follow_.col(k), Vector::Zero(n));
+      ++k;
+    }
+    schur_ = schur;
+    return true;
+  }
+
+  std::optional<Vector> release_kinks(const Vector& move, const Vector& q) {
+    const Vector forces = on_kinks(move, q);
+    if (forces.minCoeff() >= 0) return move;
+    if (!condense()) return {};
+    const Result small = solved(Problem{Affine{schur_, forces}}, forces.size(), {});
+    if (!small.solved()) return {};
+    return move + follow_ * small.x;
+  }
+
+  /// The critical cone, for so many unknowns; those beyond the problem's are free.
+  std::pair<Vector, Vector> cone(Index size) const {
+    Vector lower = Vector::Constant(size, -infinity), upper = -lower;
+    for (Index i = 0; i < j().rows(); ++i)
+      lower[i] = -(upper[i] = active_.on_bound[i] ? 0 : infinity);
+    for (const Index i : active_.kinks)
+      (active_.sides[i] > 0 ? upper : lower)[i] = active_.sides[i] * infinity;
+    return {lower, upper};
+  }
+
+  /// A singular problem can be solved only up to the noise in its data.
+  std::optional<Vector> solve_on_cone(const Vector& q) {
+    const Real size = q.template lpNorm<Eigen::Infinity>();
+    const auto [lower, upper] = cone(q.size());
+    const Vector data = q / size;
+    const bool is_singular = active_.holding(active_.pressed).is_singular();
+    const Result whole = solved(Problem{Affine{j(), data}, lower, upper}, q.size(),
+                                is_singular ? std::optional(1e-7) : std::nullopt);
+    if (!whole.solved() ||
+        (is_singular && whole.x.norm() > 1e-2 / std::max(problem_.precision, 1e-10)))
+      return {};
+    return size * whole.x;
+  }
+
+  /// A direction in which kinks can leave their bounds with no change in the data, or nothing. It
+  /// solves the linearised problem with their moves adding up to 1, and needs no force for that.
+  const Vector& tie() {
+    if (tie_) return *tie_;
+    if (kinks() == 0 || !active_.holding(active_.pressed).is_singular()) return tie_.emplace();
+    const Index n = j().rows();
+    Sparse bordered = j();
+    bordered.conservativeResize(n + 1, n + 1);
+    std::vector<Eigen::Triplet<Real>> entries;
+    for (const Index i : active_.kinks) {
+      entries.emplace_back(int(i), int(n), -active_.sides[i]);
+      entries.emplace_back(int(n), int(i), active_.sides[i]);
+    }
+    Sparse border(n + 1, n + 1);
+    border.setFromTriplets(entries.begin(), entries.end());
+    bordered += border;
+    const auto [lower, upper] = cone(n + 1);
+    const Vector q = -Vector::Unit(n + 1, n);
+    const Result found = solved(Problem{Affine{bordered, q}, lower, upper}, n + 1, 1e-9);
+    const bool is_tie = found.solved() && std::abs(found.x[n]) < 1e-7 + 100 * problem_.precision;
+    return tie_.emplace(is_tie ? Vector(found.x.head(n)) : Vector());
+  }
+
+  bool differs_along_a_tie(const Vector& g) {
+    return tie().size() > 0 && std::abs(g.dot(tie())) > 1e-6 * g.norm() * tie().norm();
+  }
+
+  Result solved(const auto& linear, Index size, std::optional<double> tolerance) {
+    Result result = lqp::solve(linear, Vector::Zero(size), problem_.limits(tolerance));
+    problem_.ledger.factorizations += result.factorizations;
+    return result;
+  }
+
+  Linearised<Real>& problem_;
+  ActiveSet<Real> active_;
   MatrixOf<Real> follow_, schur_;
   bool has_condensed_ = false;
-  Index others_ = 0;
+  std::optional<Vector> tie_;
 };
 
 }  // namespace lqp::detail

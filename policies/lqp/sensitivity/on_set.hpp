@@ -1,5 +1,5 @@
 // On a set, x = P[z] with z = x − λF, and so dx = P′[dx − λ(J·dx + dF)]. At a kink P′ depends on
-// the direction of dz, and is taken a little way along it until the two agree.
+// the direction of dz, and is taken a little way along it until the two agree. All is in the sizes.
 #pragma once
 
 #include <lqp/sensitivity/derivative.hpp>
@@ -11,67 +11,76 @@ class DerivativeOnSet final : public Derivative<Real> {
   using Vector = VectorOf<Real>;
   using Sparse = Eigen::SparseMatrix<Real>;
   using Data = typename Derivative<Real>::Data;
+  using Triplets = std::vector<Eigen::Triplet<Real>>;
 
  public:
-  DerivativeOnSet(const Sparse& jacobian, const Vector& x, const Vector& f, AnySet set,
-                  Real precision)
-      : set_(std::move(set)), n_(x.size()), precision_(precision) {
-    const Real slope = Vector(jacobian.cwiseAbs() * Vector::Ones(n_)).mean();
-    lambda_ = std::isnormal(slope) ? 1 / slope : 1;
-    Sparse identity(n_, n_);
-    identity.setIdentity();
-    inner_ = lambda_ * jacobian - identity;
-    Vector image = z_ = x - lambda_ * f;
-    set_->apply(image, lambda_);
-    reach_ = std::max({30 * (image - x).template lpNorm<Eigen::Infinity>(),
-                       Real(1e-9) * z_.template lpNorm<Eigen::Infinity>(), tiny<Real>});
-    // Exactly at a kink, a derivative may belong to neither side.
-    const Vector aside = reach_ * Random(2).vector(n_, -1, 1);
+  /// The problem outlives this, and so does the model, which is null without friction.
+  DerivativeOnSet(Linearised<Real>& problem, const ContactModel<Real>* friction)
+      : problem_(problem),
+        friction_(friction),
+        n_(problem.at.x.size()),
+        j_(problem.scaled(problem.weights, problem.of_x)),
+        blocks_(n_) {
+    problem.set->label_blocks(blocks_, 0);
+    const Vector x = problem.at.x.cwiseQuotient(problem.of_x);
+    Vector image = z_ = x - problem.weights.cwiseProduct(problem.at.f);
+    problem.set->apply(image, 1);
     branch_ = std::make_unique<Branch>(slopes_at(z_));
-    Slopes one = slopes_at(z_ + aside);
-    const Vector probe = Random(3).vector(n_, -1, 1);
-    const Vector jump = one.times(probe) - slopes_at(z_ - aside).times(probe);
-    kinks_ = (jump.array().abs() > 1e-2).count();
-    if (kinks_ > 0) branch_ = std::make_unique<Branch>(std::move(one));
+    Vector move = 0 * x;
+    if (SingularSystem<Real>& system = system_of(*branch_); !system.is_singular())
+      move = system.solve(padded(*branch_, image - x), false).value_or(move).head(n_);
+    this->correction = move.cwiseProduct(problem.of_x);
+    reach_ = std::max({30 * norm(image - x), 10 * norm(move), 100 * branch_->slopes.precision,
+                       100 * Real(problem.ledger.precision)});
+    find_kinks();
   }
 
   std::optional<Vector> forward(const Data& change) override {
-    const Vector push = -lambda_ * change.f;
+    if (kinks() == 0) return linear(change);
+    const Vector push = problem_.weights.cwiseProduct(change.f);
     std::unique_ptr<Branch> other;
+    Real mismatch = infinity;
     for (int round = 0; round < 30; ++round) {
       Branch& branch = other ? *other : *branch_;
-      const std::optional<Vector> found =
-          system_of(branch).solve(branch.slopes.stacked * push, false);
-      if (!found && kinks_ == 0) return {};
-      const Vector dx = found ? Vector(found->head(n_)) : Vector::Zero(n_), dz = push - inner_ * dx;
-      if (kinks_ == 0 || dz.isZero(0)) return dx;
-      Slopes ahead = slopes_at(z_ + 30 * reach_ / dz.template lpNorm<Eigen::Infinity>() * dz);
-      if (found && (ahead.times(dz) - dx).norm() <= 1e-3 * dz.norm()) return dx;
-      others_ += other ? other->system->factorizations() : 0;
+      const std::optional<Vector> found = solve(branch, push);
+      const Vector dx = found.value_or(0 * push), du = j_ * dx + push;
+      const Vector dz = dx - branch.slopes.chain * du;
+      // A block that hardly moves has no direction, and needs none.
+      const Vector lengths = by_block(dz).cwiseMax(1e-9 * norm(dz) + tiny<Real>);
+      Slopes ahead =
+          slopes_at(z_ + 100 * reach_ * dz.cwiseQuotient(lengths).cwiseProduct(is_kink_));
+      const Vector left = ahead.times(dx - ahead.chain * du) - dx;
+      const Real before = std::exchange(
+          mismatch, found ? norm(left.cwiseQuotient(lengths.cwiseMax(1e-3 * norm(dz)))) : infinity);
+      if (mismatch <= 1e-7 || (mismatch <= 1e-3 && mismatch > before / 2))
+        return dx.cwiseProduct(problem_.of_x);
       other = std::make_unique<Branch>(std::move(ahead));
     }
     return {};
   }
 
+  std::optional<Vector> linear(const Data& change) override {
+    const std::optional<Vector> dx = solve(*branch_, problem_.weights.cwiseProduct(change.f));
+    if (!dx) return {};
+    return dx->cwiseProduct(problem_.of_x);
+  }
+
   std::optional<Data> backward(const Vector& g) override {
-    Vector padded = Vector::Zero(branch_->slopes.stacked.rows());
-    padded.head(n_) = g;
-    const std::optional<Vector> v = system_of(*branch_).solve(padded, true);
+    const Slopes& slopes = branch_->slopes;
+    const auto v = system_of(*branch_).solve(padded(*branch_, g.cwiseProduct(problem_.of_x)), true);
     if (!v) return {};
-    return Data{-lambda_ * (branch_->slopes.stacked.transpose() * *v), Vector::Zero(n_),
-                Vector::Zero(n_)};
+    const Vector by_push = slopes.chain.transpose() * (slopes.stacked.transpose() * *v);
+    return Data{-by_push.cwiseProduct(problem_.weights), 0 * g, 0 * g};
   }
 
   Index kinks() override { return kinks_; }
   bool is_unique() override { return !system_of(*branch_).is_singular(); }
-  Index factorizations() const override {
-    return others_ + (branch_->system ? branch_->system->factorizations() : 0);
-  }
 
  private:
-  /// P′ = S + UVᵀ, as S above Vᵀ, and U.
+  /// P′ = S + UVᵀ, as S above Vᵀ, and U. `chain` leads from a change of the data to one of F.
   struct Slopes {
-    Sparse stacked, left;
+    Sparse stacked, left, chain;
+    Real precision;
     Vector times(const Vector& v) const {
       const Vector both = stacked * v;
       return both.head(v.size()) + left * both.tail(left.cols());
@@ -80,48 +89,114 @@ class DerivativeOnSet final : public Derivative<Real> {
   struct Branch {
     explicit Branch(Slopes given) : slopes(std::move(given)) {}
     Slopes slopes;
-    Sparse matrix;
+    Sparse matrix, errors;
     std::optional<SingularSystem<Real>> system;
   };
 
+  static Real norm(const Vector& v) { return v.template lpNorm<Eigen::Infinity>(); }
+  static Sparse assembled(Index rows, Index columns, const Triplets& entries) {
+    Sparse m(rows, columns);
+    m.setFromTriplets(entries.begin(), entries.end());
+    return m;
+  }
+
+  Vector padded(const Branch& branch, const Vector& v) const {
+    Vector whole = Vector::Zero(branch.slopes.stacked.rows());
+    whole.head(n_) = v;
+    return whole;
+  }
+
+  /// The largest size in each unknown's block.
+  Vector by_block(const Vector& v) const {
+    Vector sizes = v.cwiseAbs();
+    for (Index i = 0; i < n_; ++i) sizes[blocks_[i]] = std::max(sizes[blocks_[i]], sizes[i]);
+    return sizes(blocks_);
+  }
+
+  /// Exactly at a kink, a derivative may belong to neither side.
+  void find_kinks() {
+    Vector jumps = Vector::Zero(n_);
+    const Vector probe = random_signs<Real>(n_, 1);
+    for (const unsigned seed : {2, 3}) {
+      const Vector aside = reach_ * random_signs<Real>(n_, seed);
+      const Vector jump = slopes_at(z_ + aside).times(probe) - slopes_at(z_ - aside).times(probe);
+      jumps = jumps.cwiseMax(jump.cwiseAbs());
+    }
+    kinks_ = (jumps.array() > 1e-2).count();
+    is_kink_ = (by_block(jumps).array() > 1e-2).template cast<Real>();
+    if (kinks_ == 0) return;
+    const Vector aside = reach_ * random_signs<Real>(n_, 2).cwiseProduct(is_kink_);
+    branch_ = std::make_unique<Branch>(slopes_at(z_ + aside));
+  }
+
   Slopes slopes_at(const Vector& z) const {
     AnySet::Entries entries;
-    if (!set_->add_derivative(z, lambda_, 0, entries))
+    if (!problem_.set->add_derivative(z, 1, 0, entries))
       refuse(
           "a sensitivity needs the derivative of the set, which this one is too large to do "
           "without");
     for (const auto& v : entries.right) entries.emplace_back(int(n_) + v.col(), v.row(), v.value());
-    Slopes slopes{Sparse(n_ + entries.rank, n_), Sparse(n_, entries.rank)};
-    slopes.stacked.setFromTriplets(entries.begin(), entries.end());
-    slopes.left.setFromTriplets(entries.left.begin(), entries.left.end());
-    return slopes;
+    return {assembled(n_ + entries.rank, n_, entries), assembled(n_, entries.rank, entries.left),
+            chain_at(z), std::max(entries.precision, epsilon<Real>)};
   }
 
-  /// With K = λJ − I it is [I + SK, U; VᵀK, −I], which is as sparse as its parts.
+  /// With friction, F adds μ‖u_T‖ to the normal velocity. A contact that slides, or is about to,
+  /// does so against z_T; and for the others this term plays no part.
+  Sparse chain_at(const Vector& z) const {
+    Triplets entries;
+    for (int i = 0; i < n_; ++i) entries.emplace_back(i, i, 1);
+    for (int c = 0; friction_ && c < friction_->contacts(); ++c) {
+      const int d = friction_->dimension;
+      const Vector heading = -z.segment(d * c + 1, d - 1).normalized();
+      for (int k = 1; k < d; ++k)
+        entries.emplace_back(d * c, d * c + k, friction_->mu[c] * heading[k - 1]);
+    }
+    return assembled(n_, n_, entries);
+  }
+
+  std::optional<Vector> solve(Branch& branch, const Vector& push) const {
+    const Slopes& slopes = branch.slopes;
+    const auto found = system_of(branch).solve(-(slopes.stacked * (slopes.chain * push)), false);
+    if (!found) return {};
+    return found->head(n_);
+  }
+
+  /// It is [I − S + SJ, U; VᵀJ − Vᵀ, −I], which is as sparse as its parts. Where S is 1 the first
+  /// two cancel exactly, and leave J all its digits.
   SingularSystem<Real>& system_of(Branch& branch) const {
     if (branch.system) return *branch.system;
-    const Index size = branch.slopes.stacked.rows();
-    std::vector<Eigen::Triplet<Real>> entries;
-    const auto add = [&](const Sparse& m, Index first_column) {
-      for (Index k = 0; k < m.outerSize(); ++k) {
-        for (typename Sparse::InnerIterator entry(m, k); entry; ++entry)
-          entries.emplace_back(int(entry.row()), int(first_column + k), entry.value());
+    const Slopes& slopes = branch.slopes;
+    const Index size = slopes.stacked.rows();
+    Triplets of_set, of_errors;
+    for (int i = 0; i < size; ++i) of_set.emplace_back(i, i, i < n_ ? 1 : -1);
+    for (int k = 0; k < size; ++k) {
+      const Sparse& part = k < n_ ? slopes.stacked : slopes.left;
+      for (typename Sparse::InnerIterator entry(part, k < n_ ? k : k - n_); entry; ++entry) {
+        of_set.emplace_back(int(entry.row()), k, k < n_ ? -entry.value() : entry.value());
+        if (entry.value() != 1)
+          of_errors.emplace_back(int(entry.row()), k,
+                                 4 * slopes.precision * std::abs(entry.value()));
       }
-    };
-    add(branch.slopes.stacked * inner_, 0);
-    add(branch.slopes.left, n_);
-    for (int i = 0; i < size; ++i) entries.emplace_back(i, i, i < n_ ? 1 : -1);
-    branch.matrix.resize(size, size);
-    branch.matrix.setFromTriplets(entries.begin(), entries.end());
-    return branch.system.emplace(branch.matrix, std::vector<bool>(size), precision_);
+    }
+    Sparse j = slopes.chain * j_;
+    j.conservativeResize(n_, size);
+    branch.matrix = assembled(size, size, of_set) + slopes.stacked * j;
+    branch.errors = assembled(size, size, of_errors) +
+                    problem_.precision * (slopes.stacked.cwiseAbs() * j.cwiseAbs());
+    return branch.system.emplace(branch.matrix, branch.errors, std::vector<bool>(size),
+                                 problem_.ledger);
   }
 
-  AnySet set_;
-  Index n_, kinks_ = 0, others_ = 0;
-  /// `reach_` is how far z may be from a kink and yet be on it.
-  Real precision_, lambda_ = 1, reach_ = 0;
-  Sparse inner_;
-  Vector z_;
+  Linearised<Real>& problem_;
+  const ContactModel<Real>* friction_;
+  Index n_, kinks_ = 0;
+  /// λJ, or with friction λW.
+  Sparse j_;
+  std::vector<Index> blocks_;
+  /// `is_kink_` is 1 throughout a block with a kink, and else 0.
+  Vector z_, is_kink_;
+  /// How far z may be from a kink and yet be on it.
+  Real reach_ = 0;
   std::unique_ptr<Branch> branch_;
 };
 

@@ -6,8 +6,14 @@
 
 namespace lqp::detail {
 
+template <class Real>
+VectorOf<Real> random_signs(Index size, unsigned seed) {
+  const VectorOf<Real> draws = Random(seed).vector(size, -1, 1);
+  return draws.cwiseSign() + draws / 4;
+}
+
 /// Solves with a matrix of entries near 1 that may be singular, in the unknowns that are not held.
-/// It factorises A + εI and refines, which leads to a solution if there is one.
+/// Each solution is refined, and has passed a check of its residual.
 template <class Real>
 class SingularSystem {
   using Vector = VectorOf<Real>;
@@ -15,75 +21,88 @@ class SingularSystem {
  public:
   using Sparse = Eigen::SparseMatrix<Real>;
 
-  /// The matrix outlives this. `precision` is that of its entries.
-  SingularSystem(const Sparse& a, const std::vector<bool>& held, Real precision)
-      : a_(a),
-        free_(a.rows()),
-        shift_(a.rows()),
-        largest_gain_(Real(1e-2) / std::max(precision, 10 * weight)) {
-    ledger_.open(Options{});
-    ledger_.workers = &workers_;
-    workers_.allow(0);
+  /// `errors` bounds the error of each entry. The arguments outlive this.
+  SingularSystem(const Sparse& a, const Sparse& errors, const std::vector<bool>& held,
+                 Ledger& ledger)
+      : a_(a), errors_(errors), free_(a.rows()), shift_(a.rows()) {
     for (Index i = 0; i < a.rows(); ++i) {
       free_[i] = held[i] ? 0 : 1;
-      shift_[i] = held[i] ? infinity : weight;
+      shift_[i] = held[i] ? infinity : 0;
     }
-    if (a.rows() > 0) system_.assign(a, ledger_);
+    if (free_.any()) system_.assign(a, ledger);
   }
 
   /// Nothing if no x gives Ax = b in the rows that are not held.
   std::optional<Vector> solve(const Vector& given, bool transposed) {
     const Vector b = given.cwiseProduct(free_);
-    Vector x = Vector::Zero(b.size()), residual = b, step;
-    const Real size = b.norm();
-    Real left = size;
-    for (int round = 0; round < 30 && left > accuracy * size; ++round) {
-      if (!invert(residual, step, transposed, std::min(accuracy * size / left, Real(0.1)) / 2))
-        return {};
-      x += step;
-      if (std::exchange(left, residual_of(x, b, transposed, residual)) < 2 * left) break;
-    }
-    if (x.norm() <= 1000 * size) return left <= tolerated * size ? std::optional(x) : std::nullopt;
-    // What b has along the null space, be it only noise, has been divided by ε.
-    if (is_singular() && invert(x, step, transposed, accuracy))
-      left = residual_of(x -= weight * step, b, transposed, residual);
-    const Real allowed = tolerated * size + 100 * epsilon<Real> * x.norm();
-    return left <= allowed && x.norm() <= largest_gain_ * size ? std::optional(x) : std::nullopt;
+    if (b.isZero(0)) return b;
+    if (!is_singular()) return refine(b, transposed, 1e-9);
+    // Along the null space, b may hold the noise of whoever computed it, but no more.
+    const Real noise = std::max(norm(errors_ * free_) / norm(a_.cwiseAbs() * free_), weight);
+    std::optional<Vector> x = refine(b, transposed, std::max(Real(1e-6), 1000 * noise));
+    return x && noise * norm(*x) > resolved * norm(b) ? std::nullopt : x;
   }
 
-  /// By two steps of inverse iteration.
+  /// Whether the errors of the entries could make it so. That does not depend on any scales.
   bool is_singular() {
-    if (is_singular_) return *is_singular_;
-    Vector v = Random(1).vector(free_.size(), -1, 1).cwiseProduct(free_), once, twice;
-    is_singular_ = !v.isZero(0) && (!invert(v, once, false, Real(1e-6)) ||
-                                    !invert(once, twice, false, Real(1e-6)) ||
-                                    twice.norm() > largest_gain_ * once.norm());
-    return *is_singular_;
+    if (!std::exchange(has_probed_, true) && free_.any() && !is_regular()) {
+      is_singular_ = true;
+      shift_ += weight * free_;
+    }
+    return is_singular_;
   }
-
-  Index factorizations() const { return ledger_.factorizations; }
 
  private:
-  /// The residual that is aimed at; and what noise in the data may leave of it.
-  static constexpr Real weight = Real(1e-12), accuracy = Real(1e-9), tolerated = Real(1e-5);
+  /// The shift of a singular matrix; and the most that errors in the entries may change a solution.
+  static constexpr Real weight = Real(1e-13), resolved = Real(1e-2);
+
+  static Real norm(const Vector& v) { return v.template lpNorm<Eigen::Infinity>(); }
+
+  /// Inverse iteration finds the vectors of the least singular value.
+  bool is_regular() {
+    const Vector probe = random_signs<Real>(free_.size(), 1).cwiseProduct(free_);
+    std::optional<Vector> right = refine(probe, false, 1e-4), left;
+    if (!right) return false;
+    if (norm(errors_ * right->cwiseAbs()) * Real(free_.size()) < 1e-6) return true;
+    if (!(left = refine(right->normalized(), true, 1e-4))) return false;
+    if (!(right = refine(left->normalized(), false, 1e-4))) return false;
+    return left->cwiseAbs().dot(errors_ * right->cwiseAbs()) <
+           resolved * std::abs(left->dot(a_ * *right));
+  }
+
+  /// Each row may keep its rounding, and the share `tolerated` of b.
+  std::optional<Vector> refine(const Vector& b, bool transposed, Real tolerated) {
+    const auto times = [&](const auto& m, const Vector& v) -> Vector {
+      return (transposed ? Vector(m.transpose() * v) : Vector(m * v)).cwiseProduct(free_);
+    };
+    const Real goal = is_singular_ ? 0 : tolerated / 1000 * norm(b);
+    Vector x = Vector::Zero(b.size()), residual = b, step, again;
+    Real left = norm(b);
+    for (int round = 0; round < 30 && left > goal; ++round) {
+      const Real wanted = std::clamp(goal / left / 2, Real(1e-12), Real(0.1));
+      if (!invert(residual, step, transposed, wanted)) return {};
+      // This takes out what has been divided by the shift alone.
+      if (is_singular_ && !invert(step, again, transposed, wanted)) return {};
+      x += is_singular_ ? step - weight * again : step;
+      residual = b - times(a_, x);
+      const Vector rounding = 4 * epsilon<Real> * times(a_.cwiseAbs(), x.cwiseAbs());
+      const Real before = std::exchange(left, norm((residual.cwiseAbs() - rounding).cwiseMax(0)));
+      if (!(left < before / 2)) break;
+    }
+    const Vector rounding = 100 * epsilon<Real> * times(a_.cwiseAbs(), x.cwiseAbs());
+    const bool solves = (residual.array().abs() <= tolerated * norm(b) + rounding.array()).all();
+    return solves && x.allFinite() ? std::optional(x) : std::nullopt;
+  }
 
   bool invert(const Vector& b, Vector& x, bool transposed, Real wanted) {
     return system_.factor(shift_) &&
            (transposed ? system_.solve_transposed(b, x, wanted) : system_.solve(b, x, wanted));
   }
 
-  Real residual_of(const Vector& x, const Vector& b, bool transposed, Vector& out) const {
-    out = transposed ? Vector(a_.transpose() * x) : Vector(a_ * x);
-    return (out = b - out.cwiseProduct(free_)).norm();
-  }
-
-  const Sparse& a_;
+  const Sparse &a_, &errors_;
   Vector free_, shift_;
-  Real largest_gain_;
-  Workers workers_;
-  Ledger ledger_;
   MatrixSystem<Real, true> system_{linear::Automatic{}, Solves::repeated};
-  std::optional<bool> is_singular_;
+  bool has_probed_ = false, is_singular_ = false;
 };
 
 }  // namespace lqp::detail

@@ -139,6 +139,7 @@ class BoundedOf final : public detail::Derived {
   bool add_derivative(ConstVectorRef z, double step, int first,
                       AnySet::Entries& into) const override {
     const double h = 1e-8 * std::max(z.template lpNorm<Eigen::Infinity>(), 1e-100);
+    into.precision = 1e-8;
     VectorOf<Real> here = z, ahead = z.array() + h;
     apply(here, step);
     apply(ahead, step);

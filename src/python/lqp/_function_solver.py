@@ -2,6 +2,7 @@
 
 import copy
 import threading
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from math import inf
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _casadi, _native, _pickles, _sensitivity
+from . import _arrays, _casadi, _differences, _native, _pickles, _sensitivity
 from ._arrays import Array
 from ._bounds import LOWER
 from ._model import callables_of
@@ -99,7 +100,7 @@ class FunctionSolver(Solver):
             "terms": terms,
         }
         self._last, self._args = _arrays.vector(x0, "x0").copy(), _copy_of(args)
-        self._result: Result | None = None
+        self._result = None
         self._forget()
         method_of(*self._method)
 
@@ -117,8 +118,9 @@ class FunctionSolver(Solver):
         vars(self).update(_pickles.migrated(state))
         self._forget()
 
-    def _limits(self) -> Limits:
-        return self.tol, self.rtol, self.max_iterations, self.time_limit, 1
+    def _limits(self, spent: float = 0) -> Limits:
+        left = max(self.time_limit - spent, 0) if spent else self.time_limit
+        return self.tol, self.rtol, self.max_iterations, left, 1
 
     @contextmanager
     def _opened(self, args: Arguments) -> Iterator[tuple[Posed, _native.Session]]:
@@ -174,19 +176,25 @@ class FunctionSolver(Solver):
 
     def follow(self, path: Iterable[Any]) -> list[Result]:
         """The result for each args of the path. It goes from the last solution to each in a
-        straight line, predicts by the sensitivity, and halves a step that fails."""
-        return [self._move_to(_copy_of(args)) for args in path]
+        straight line, and keeps to its branch or says in the message where that ends. The time
+        limit is for the whole path."""
+        started = time.monotonic()
+        return [self._move_to(_copy_of(args), time.monotonic() - started) for args in path]
 
-    def _move_to(self, args: Arguments) -> Result:
-        if self._result is None or not self._result.success:
-            return self.solve(args=args)
-        first = self._args
+    def _move_to(self, args: Arguments, spent: float) -> Result:
+        last, first, limits = self._result, self._args, self._limits(spent)
+        if last is None or not last.success:
+            with self._opened(args) as (posed, session):
+                result = session.solve(
+                    self._last, self._last.size, *posed.sides, limits, None, False
+                )
+                return self._note(posed.review(result), self._last, args)
         with self._opened(first) as (posed, session):
             result = session.follow(
                 lambda t: posed.bind(*self._callables, _between(first, args, t)),
-                self._result,
+                last,
                 *posed.sides,
-                self._limits(),
+                limits,
             )
             return self._note(posed.review(result), self._last, args)
 
@@ -199,7 +207,7 @@ class FunctionSolver(Solver):
 
     def parameter_jacobian(self, k: int = 0) -> Array:
         """dF/dp at the last result, for p = args[k], with a column for each entry of `p.ravel()`.
-        It is exact for a CasADi function, and else from central differences."""
+        It is exact for a CasADi function, and else from differences, which must settle to 1e-3."""
         F, jacobian, jac = self._callables
         x, args = self._last, self._args
         if not 0 <= k < len(args):
@@ -208,13 +216,8 @@ class FunctionSolver(Solver):
             return _casadi.compiled(F).by_parameter(x, args, k)
         p = _arrays.real(args[k], f"args[{k}]")
 
-        def moved(j: int, step: float) -> Array:
-            other = p.copy()
-            other.flat[j] += step
-            values = callables_of(F, jacobian, jac, (*args[:k], other, *args[k + 1 :]))[0]
-            return _arrays.vector(values(x.copy()), "F(x)", x.size).copy()
+        def F_at(point: Array, value: Array) -> Array:
+            values = callables_of(F, jacobian, jac, (*args[:k], value, *args[k + 1 :]))[0]
+            return _arrays.vector(values(point.copy()), "F(x)", x.size).copy()
 
-        steps = 1e-5 * np.where(p == 0, 1, np.abs(p)).ravel()
-        return np.column_stack(
-            [(moved(j, h) - moved(j, -h)) / (2 * h) for j, h in enumerate(steps)]
-        )
+        return _differences.by_parameter(F_at, x, p, f"args[{k}]")

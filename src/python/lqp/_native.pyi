@@ -57,6 +57,7 @@ class Set:
     def apply(self, x: Array, step: float, /) -> Array: ...
 
 class Function:
+    precision: float
     @staticmethod
     def of_matrix(parts: MatrixParts, q: Array, /) -> Function: ...
     @staticmethod
@@ -191,6 +192,9 @@ class Sensitivity:
     @staticmethod
     def of(function: Function, result: Result, lower: object, upper: object) -> Sensitivity: ...
     def forward(
+        self, f: Array | None, lower: Array | None, upper: Array | None, rows: Array | None
+    ) -> tuple[Array, Array]: ...
+    def linear(
         self, f: Array | None, lower: Array | None, upper: Array | None, rows: Array | None
     ) -> tuple[Array, Array]: ...
     def backward(

@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import replace
-from math import nan
+from math import inf, nan
 from typing import Any
 
 import numpy as np
@@ -120,6 +120,13 @@ class OperatorSession:
             self._by_matrix[0].set_vector(given, size)
         self._products.q = given
         return given
+
+    def as_matrix(self) -> _native.Function:
+        if self._by_matrix:
+            return self._by_matrix[0]
+        if not (matrix := self._products.matrix(inf)):
+            raise ValueError("the operator M has too many entries to be formed")
+        return _native.Function.of_matrix(matrix, self._products.q)
 
     def solve(
         self,

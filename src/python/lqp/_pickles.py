@@ -28,7 +28,7 @@ def migrated(stored: dict[str, Any]) -> dict[str, Any]:
             state.update(lower=LOWER, upper=inf)
     if version < 3 and has_function and _has_zero_beside_a_set(state):
         state.update(lower=LOWER, upper=inf, _domain=state["_domain"] | {"bounds": None})
-    return state
+    return {"_result": None} | state
 
 
 def _has_zero_beside_a_set(state: dict[str, Any]) -> bool:

@@ -1,6 +1,7 @@
 """Derivatives of a solution."""
 
 import warnings
+from collections.abc import Callable, Sequence
 from math import inf
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _native
-from ._arrays import Array
+from ._arrays import Array, MatrixParts
 from ._bounds import LOWER
 from ._posing import Domain, Posed
 from ._results import Result
@@ -42,8 +43,12 @@ class Gradients(NamedTuple):
 class Sensitivity:
     """The derivatives of one solution. One factorisation serves all directions."""
 
-    def __init__(self, native: _native.Sensitivity, result: Result) -> None:
+    def __init__(
+        self, native: _native.Sensitivity, result: Result, steep: Sequence[int] = ()
+    ) -> None:
         self._native, self._size = native, result.x.size
+        #: The unknowns in which F has no finite slope. Such entries of J were taken as zero.
+        self._steep = list(steep)
         self._rows = 0 if result.multipliers is None else result.multipliers.size
 
     @property
@@ -53,7 +58,8 @@ class Sensitivity:
 
     @property
     def unique(self) -> bool:
-        """False if other solutions lie nearby. Only what they share then has a derivative."""
+        """False if other solutions, or other multipliers, lie nearby. Only what they share then has
+        a derivative."""
         return self._native.is_unique()
 
     @property
@@ -71,11 +77,24 @@ class Sensitivity:
         drows: ArrayLike | None = None,
     ) -> SolutionChange:
         """`jvp`, with the change of the multipliers. drows = -s moves a row's sides by s."""
-        given = {"dF": dF, "dlower": dlower, "dupper": dupper}
-        f, lower, upper = (self._read(value, name, self._size) for name, value in given.items())
-        return SolutionChange(
-            *self._native.forward(f, lower, upper, self._read(drows, "drows", self._rows))
-        )
+        return self._moved(self._native.forward, dF, dlower, dupper, drows)
+
+    def _linear(self, *changes: ArrayLike | None) -> SolutionChange:
+        """The transpose of `backward`, which differs from `forward` only at a kink."""
+        return self._moved(self._native.linear, *changes)
+
+    def _moved(
+        self, derivative: Callable[..., tuple[Array, Array]], *changes: ArrayLike | None
+    ) -> SolutionChange:
+        names, sizes = ("dF", "dlower", "dupper", "drows"), [self._size] * 3 + [self._rows]
+        change = SolutionChange(*derivative(*map(self._read, changes, names, sizes)))
+        self._require_still(change.x)
+        return change
+
+    def _require_still(self, moves: Array) -> None:
+        for j in self._steep:
+            if moves[j] != 0:
+                raise NotDifferentiable(f"x[{j}] moves, and the Jacobian is not finite in it")
 
     def backward(
         self, g: ArrayLike | None = None, g_multipliers: ArrayLike | None = None
@@ -86,6 +105,9 @@ class Sensitivity:
             self._read(g_multipliers, "g_multipliers", self._rows),
         )
         gradients = Gradients(*self._native.backward(*parts))
+        self._require_still(gradients.F)
+        if self._steep and gradients.lower.size:
+            gradients.lower[self._steep] = gradients.upper[self._steep] = np.nan
         if self.kinks > 0:
             warn_of_kink()
         return gradients
@@ -115,8 +137,26 @@ class Sensitivity:
         return np.ndim(value) == 2 and np.shape(value)[0] == self._size
 
 
+def of_function(function: _native.Function, result: Result, lower: Any, upper: Any) -> Sensitivity:
+    return Sensitivity(_native.Sensitivity.of(function, result, lower, upper), result)
+
+
 def of_posed(posed: Posed, result: Result) -> Sensitivity:
-    return Sensitivity(_native.Sensitivity.of(posed.function, result, *posed.sides), result)
+    return of_function(posed.function, result, *posed.sides)
+
+
+def _without_steep_columns(matrix: MatrixParts) -> tuple[MatrixParts, list[int]]:
+    """An infinite slope, as of a square root at 0, does no harm while its unknown is held."""
+    by_rows, size, values, starts, indices = matrix
+    steep = np.flatnonzero(~np.isfinite(values))
+    if steep.size == 0:
+        return matrix, []
+    if starts is None or indices is None:
+        columns = steep % size if by_rows else steep // size
+    else:
+        columns = indices[steep] if by_rows else np.searchsorted(starts, steep, "right") - 1
+    finite = np.where(np.isfinite(values), values, 0)
+    return (by_rows, size, finite, starts, indices), np.unique(columns).tolist()
 
 
 def sensitivity(
@@ -141,8 +181,9 @@ def sensitivity(
     matrix, zero = _arrays.matrix(J, "J", size), np.zeros(size)
     if mu is not None:
         function = _native.Function.of_contact(matrix, zero, _arrays.vector(mu, "mu"))
-        return Sensitivity(_native.Sensitivity.of(function, result, None, None), result)
+        return of_function(function, result, None, None)
+    matrix, steep = _without_steep_columns(matrix)
     function = _native.Function.of_matrix(matrix, zero)
     domain = Domain(result.x, lower, upper, bounds, project, prox)
     domain.impose(function, constraints, terms)
-    return Sensitivity(_native.Sensitivity.of(function, result, *domain.sides), result)
+    return Sensitivity(_native.Sensitivity.of(function, result, *domain.sides), result, steep)

@@ -1,5 +1,6 @@
 """Sequences of affine problems."""
 
+import copy
 import threading
 from math import inf
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _bounds, _native, _pickles
+from . import _arrays, _bounds, _native, _pickles, _sensitivity
 from ._bounds import LOWER
 from ._operator import OperatorSession
 from ._results import ASTRAY, Result
@@ -23,7 +24,7 @@ class Solver:
     A pickle or a copy holds the problem, the settings and the last point, and factorises anew.
 
     With a function in the place of M, `Solver(F, x0, ...)` takes the arguments of `lqp.solve`, and
-    has `solve(args=...)`, `follow`, `sensitivity` and `parameter_jacobian`.
+    has `solve(args=...)`, `follow` and `parameter_jacobian`.
     """
 
     def __new__(cls, M: Any = None, *_rest: Any, **keywords: Any) -> Any:
@@ -63,6 +64,7 @@ class Solver:
         self._method = name_meant_by(method, options), options
         self._mu = None if mu is None else _arrays.vector(mu, "mu").copy()
         self._last = np.full(self._q.size, 1.0 if mu is None else 0.0)
+        self._result: Result | None = None
         self._busy = threading.Lock()
         self._open(self._read(M))
 
@@ -122,6 +124,7 @@ class Solver:
             if self._mu is not None and not (self.lower is LOWER and self.upper is inf):
                 _bounds.require_no_bounds(self.lower, self.upper)
             start = self._last if x0 is None else _arrays.vector(x0, "x0", size, repeat=True)
+            self._result = None
             if q is not None:
                 self._q = self._function.set_vector(q, size)
             if M is not None:
@@ -136,7 +139,19 @@ class Solver:
                 self._last = (interrupt.result.x if hasattr(interrupt, "result") else start).copy()
                 raise
             astray = result.status in ASTRAY
-            self._last = (start if astray else result.x).copy()
+            self._last, self._result = (start if astray else result.x).copy(), result
             return result
         finally:
             self._busy.release()
+
+    def sensitivity(self) -> _sensitivity.Sensitivity:
+        """Of the last result. A change of F is one of q."""
+        if self._result is None:
+            raise ValueError("there is no result yet; call solve first")
+        # The caller may have changed the result's own x.
+        result = copy.copy(self._result)
+        vars(result).update(x=self._last)
+        function = self._function
+        if isinstance(function, OperatorSession):
+            function = function.as_matrix()
+        return _sensitivity.of_function(function, result, self.lower, self.upper)

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <lqp/operators/affine.hpp>
+#include <lqp/units/sizes.hpp>
+
+namespace lqp::detail {
+
+/// A problem without terms at its solution, in the sizes and the scales of the stopping test.
+template <class Real>
+struct Linearised {
+  using Vector = VectorOf<Real>;
+  using Sparse = Eigen::SparseMatrix<Real>;
+
+  Space<Real> space;
+  Point<Real> at;
+  /// With friction it is W.
+  Sparse jacobian;
+  /// The relative error of its entries. That of F is the ledger's.
+  Real precision = 0;
+  Workers workers;
+  Ledger ledger;
+
+  Vector of_x, of_f;
+  /// The Jacobian's scales, with each connected component as large as its sizes.
+  Vector rows, columns;
+  /// On a set: the set for x/of_x, and what F is multiplied by to go with it.
+  std::optional<ScaledSet<Real>> set;
+  Vector weights;
+
+  /// Finds all that from the members above it. False if a size is not finite.
+  bool measure() {
+    const Index n = at.x.size();
+    const Point<Real> origin{Vector::Zero(n), at.f - jacobian * at.x};
+    SparseAffine<Real> model(jacobian, origin.f);
+    auto function = FunctionRef<Real>::to(model);
+    Sizes<Real> sizes;
+    sizes.template open<true>(ErasedContext<Real>{space, function, ledger}, origin);
+    if (!sizes.take(at, 0)) return false;
+    Scales<Real>& scales = sizes.scales();
+    // At the origin only the forces have a size.
+    if (at.x.isZero(0)) {
+      Point<Real> typical = at;
+      level(scales, at.f, at.x);
+      typical.x = columns;
+      if (!sizes.take(typical, 0)) return false;
+    }
+    level(scales, sizes.of_f, sizes.of_x);
+    of_x = sizes.of_x, of_f = sizes.of_f, set = sizes.set, weights = sizes.weights;
+    return true;
+  }
+
+  /// diag(left)·J·diag(right)
+  Sparse scaled(const Vector& left, const Vector& right) const {
+    return left.asDiagonal() * jacobian * right.asDiagonal();
+  }
+
+  /// For the solves that a derivative takes.
+  Options limits(std::optional<double> tolerance = {}) const {
+    Options given = ledger.limits();
+    given.tolerance = tolerance;
+    given.precision = 0;
+    return given;
+  }
+
+ private:
+  /// Powers of two keep a symmetric matrix so.
+  void level(Scales<Real>& scales, const Vector& like_f, const Vector& like_x) {
+    scales.find_levels(like_f, like_x);
+    rows = scales.rows(), columns = scales.columns();
+    const auto rounded = [](Real level) {
+      return level > 1e-200 ? nearest_power_of_two(level) : 1;
+    };
+    for (Index i = 0; i < rows.size(); ++i) {
+      rows[i] = nearest_power_of_two(rows[i]) / rounded(scales.level_of_row(i) * rows[i]);
+      columns[i] =
+          nearest_power_of_two(columns[i]) * rounded(scales.level_of_column(i) / columns[i]);
+    }
+  }
+};
+
+}  // namespace lqp::detail

@@ -1,0 +1,172 @@
+// A problem near its solution: the primal-dual form, linearised, and how far that can be trusted.
+#pragma once
+
+#include <lqp/sensitivity/on_box.hpp>
+#include <lqp/sensitivity/on_set.hpp>
+#include <lqp/transform/primal_dual.hpp>
+
+namespace lqp::detail {
+
+template <class Real>
+class LocalModel {
+  using Vector = VectorOf<Real>;
+  using Triplets = std::vector<Eigen::Triplet<Real>>;
+
+ public:
+  PrimalDualFunction<Real> whole;
+  Index n;
+  Linearised<Real> problem;
+  /// Null if the Jacobian is not finite.
+  std::unique_ptr<Derivative<Real>> derivative;
+  /// Whether the Jacobian changes within the error of x, as at a multiple root.
+  bool is_flat = false;
+
+  LocalModel(const Composite& given, const Result& result, const Options& options)
+      : whole(given.problem.function, given.terms, result.x.size()),
+        n(result.x.size()),
+        function_(given.problem.function),
+        at_{result.x, result.f, result.residual, result.x.lpNorm<Eigen::Infinity>()} {
+    problem.ledger.open(options);
+    problem.workers.allow(options.threads);
+    problem.ledger.workers = &problem.workers;
+    find_point(given, result);
+    if (!find_jacobian() || !problem.measure()) return;
+    const Structure<Real> f = structure_of<Real>(function_);
+    if (problem.set) {
+      derivative = std::make_unique<DerivativeOnSet<Real>>(problem, f.contact);
+    } else {
+      derivative = std::make_unique<DerivativeOnBox<Real>>(problem);
+    }
+    is_flat = !f.contact && looks_flat(f.affine(), result.error_estimate);
+  }
+
+  /// The largest change of an unknown, in the scales.
+  Real distance(const Vector& dx) const { return largest(dx, problem.columns); }
+
+  /// How x moves, on one smooth piece, as F changes.
+  std::optional<Vector> response(const Vector& df) {
+    const Vector none = Vector::Zero(whole.size());
+    Vector padded = none;
+    padded.head(n) = df;
+    const std::optional<Vector> dz = derivative->linear({padded, none, none});
+    if (!dz) return {};
+    return dz->head(n);
+  }
+
+  Vector jacobian_times(const Vector& dx) const {
+    return (problem.jacobian.leftCols(n) * dx).head(n);
+  }
+
+  /// The nearest point at which F may be called.
+  Vector inside(Vector x) const { return whole.primal().project(x, 0), x; }
+
+  /// By how much a Newton step with this Jacobian from x, where F is f, would miss the solution.
+  std::optional<Vector> miss(const Vector& x, const Vector& f) {
+    if (!f.allFinite()) return Vector::Constant(n, infinity);
+    return response(f - at_.f - jacobian_times(x - at_.x));
+  }
+
+ private:
+  /// Up to here, a Jacobian that nobody gives is formed by differences.
+  static constexpr Index most_differences = 5000;
+
+  Real largest(const Vector& dx, const Vector& sizes) const {
+    return dx.head(n).cwiseQuotient(sizes.head(n)).template lpNorm<Eigen::Infinity>();
+  }
+
+  void find_point(const Composite& given, const Result& result) {
+    auto& terms = whole.terms;
+    if (!terms.has_entries)
+      refuse("a sensitivity needs the matrices of the terms, and not operators");
+    if (result.multipliers.size() != terms.rows)
+      refuse("the result has ", result.multipliers.size(),
+             " multipliers, but the constraints have ", terms.rows, " rows");
+    Bound<> lower = 0, upper = 0;
+    whole.find_domain(given.problem, lower, upper);
+    Space<Real>& space = problem.space;
+    space.assign(whole.size(), [&](Index i) { return Interval<Real>{lower[i], upper[i]}; });
+    if (lower.set()) space.restrict_to(*lower.set());
+
+    const Vector y = terms.shared_out(result.multipliers);
+    problem.at.resize(space.size());
+    Vector &z = problem.at.x, &g = problem.at.f;
+    z << result.x, y;
+    terms.subtract_transposed(y, g.head(n) = result.f);
+    terms.multiply(result.x, g.tail(y.size()));
+    g.tail(y.size()) -= terms.offset;
+    if (terms.curvature.size() > 0) g.tail(y.size()) += terms.curvature.cwiseProduct(y);
+    // Other bounds than those of the solve would give a wrong derivative, and no sign of it.
+    problem.at.residual = space.template measure<Path::either>(z, g)[1];
+    problem.at.magnitude = z.template lpNorm<Eigen::Infinity>();
+    const Real rounding = 1e-9 * (problem.at.magnitude + result.f.lpNorm<Eigen::Infinity>());
+    if (!(problem.at.residual <= 10 * result.residual + rounding))
+      refuse("the result does not solve this problem, where its residual is ",
+             Rounded{problem.at.residual}, "; give the bounds, set and constraints of the solve");
+  }
+
+  bool find_jacobian() {
+    const Structure<Real> f = structure_of<Real>(function_);
+    Triplets entries;
+    const auto add = [&](Index i, Index j, Real value) {
+      if (value != 0) entries.emplace_back(int(i), int(j), value);
+    };
+    problem.precision = 4 * problem.ledger.precision;
+    if (f.contact) {
+      f.contact->for_each_entry(add);
+    } else if (!linearise(f, add)) {
+      return false;
+    }
+    whole.terms.for_each_coupling(add);
+    problem.jacobian.resize(whole.size(), whole.size());
+    problem.jacobian.setFromTriplets(entries.begin(), entries.end());
+    return true;
+  }
+
+  /// The sizes choose the steps of differences.
+  bool linearise(const Structure<Real>& f, auto add) {
+    const Point<Real> origin{0 * at_.x, at_.f};
+    Sizes<Real> sizes;
+    sizes.most_differences = most_differences;
+    sizes.template open<true>(ErasedContext<Real>{whole.primal(), function_, problem.ledger},
+                              origin);
+    if (!sizes.take(at_, 0, infinity)) return false;
+    if (!sizes.jacobian->has_entries() || sizes.jacobian->estimated_rows > 0)
+      refuse("a sensitivity of this size needs the Jacobian, or a pattern with no long rows");
+    sizes.jacobian->for_each(add);
+    if (f.add_term || !(f.has_matrix() || f.dense_jacobian || f.sparse_jacobian))
+      problem.precision = std::sqrt(problem.ledger.precision);
+    return true;
+  }
+
+  /// F has to be seen to follow its Jacobian, over some distance well beyond the error of x. With
+  /// the Jacobian alone, there is only one sign: that Newton's steps were shrinking slowly.
+  bool looks_flat(bool has_only_jacobian, Real last_step) {
+    const Real error = largest(derivative->correction, problem.of_x);
+    const bool is_slow = error > 0.3 * last_step && error < 0.95 * last_step && error > 1e-9;
+    if (has_only_jacobian && (!is_slow || derivative->kinks() > 0)) return false;
+    const auto weakest = response(problem.of_f.head(n).cwiseProduct(random_signs<Real>(n, 4)));
+    const Real gain = weakest ? largest(*weakest, problem.of_x) : 0;
+    if (gain < 1e-6) return false;
+    if (has_only_jacobian) return error > 100 * problem.ledger.precision * gain;
+    const Real first = std::max(
+        {10 * error, 100 * problem.precision, 100 * problem.ledger.precision * gain, Real(1e-10)});
+    Vector f(n);
+    // One distance may agree by chance.
+    for (int rung = 0, agreeing = 0; agreeing < 2; ++rung) {
+      const Real reach = first * std::pow(4, rung);
+      if (rung > 1 && reach > 0.1) return true;
+      const Vector x = inside(at_.x + reach / gain * *weakest);
+      call<Real>(function_, x, f);
+      const std::optional<Vector> missed = miss(x, f);
+      agreeing = missed && largest(*missed, problem.of_x) <= (agreeing ? 0.4 : 0.1) * reach
+                     ? agreeing + 1
+                     : 0;
+    }
+    return false;
+  }
+
+  AnyFunction function_;
+  Point<Real> at_;
+};
+
+}  // namespace lqp::detail

@@ -1,0 +1,111 @@
+// A solution on a path of problems, and the test that two of them lie on one branch.
+#pragma once
+
+#include <functional>
+#include <lqp/sensitivity.hpp>
+
+namespace lqp::detail {
+
+class PathPoint {
+ public:
+  /// F(x) at a place t of the path.
+  using Evaluate = std::function<Vector(double t, const Vector& x)>;
+
+  double t;
+  Result result;
+  /// Empty where none can be had. The point is then its own prediction.
+  std::optional<Sensitivity> sensitivity;
+
+  /// The problem is that of t.
+  PathPoint(const auto& problem, double place, Result solution, const Options& options)
+      : t(place), result(std::move(solution)) {
+    try {
+      sensitivity.emplace(problem, result, options);
+    } catch (const NotDifferentiable&) {
+      // The Jacobian is not finite,
+    } catch (const std::invalid_argument&) {
+      // or too large to be had.
+    }
+  }
+
+  /// The derivative of the solution as t moves in `direction`, which is ±1.
+  LQP_FUNCTION std::optional<SolutionChange> tangent(const Evaluate& f, double direction);
+
+  /// Whether a later point goes on from this one, with no jump and no fold between them.
+  LQP_FUNCTION bool leads_to(PathPoint& next, const Evaluate& f);
+
+ private:
+  LQP_FUNCTION LocalModel<double>* model() const;
+  LQP_FUNCTION bool attracts(const Vector& prediction, const Evaluate& f) const;
+  LQP_FUNCTION bool has_jacobian_like(const PathPoint& other) const;
+
+  std::optional<std::optional<SolutionChange>> ahead_;
+};
+
+#if defined(LQP_DEFINITIONS)
+
+LQP_FUNCTION LocalModel<double>* PathPoint::model() const {
+  return sensitivity && !sensitivity->model_->is_flat ? sensitivity->model_.get() : nullptr;
+}
+
+LQP_FUNCTION std::optional<SolutionChange> PathPoint::tangent(const Evaluate& f, double direction) {
+  if (direction > 0 && ahead_) return *ahead_;
+  const double h = std::min(1e-7, direction > 0 ? 1 - t : t);
+  std::optional<SolutionChange> found;
+  const Vector change =
+      model() ? Vector((f(t + direction * h, result.x) - result.f) / h) : Vector();
+  try {
+    if (model() && change.allFinite()) found = sensitivity->forward({change});
+  } catch (const NotDifferentiable&) {
+    // The solution jumps here, which the step will show.
+  }
+  if (direction > 0) ahead_ = found;
+  return found;
+}
+
+/// Whether Newton's method contracts from there, with this point's Jacobian.
+LQP_FUNCTION bool PathPoint::attracts(const Vector& prediction, const Evaluate& f) const {
+  if (!model()) return true;
+  const Vector x = model()->inside(prediction);
+  const std::optional<Vector> missed = model()->miss(x, f(t, x));
+  return !missed || model()->distance(*missed) <= model()->distance(x - result.x) / 3 + 1e-7;
+}
+
+/// Where two branches nearly meet, a good prediction lands on the other. But J has then passed a
+/// singular matrix, so J⁻¹ times the other's is far from I. Power iteration finds how far.
+LQP_FUNCTION bool PathPoint::has_jacobian_like(const PathPoint& other) const {
+  LocalModel<double>*mine = model(), *theirs = other.model();
+  if (!mine || !theirs) return true;
+  Vector v = random_signs<double>(mine->n, 5).cwiseProduct(mine->problem.columns.head(mine->n));
+  double last = 0, before = 0;
+  for (int round = 0; round < 8; ++round) {
+    v /= mine->distance(v);
+    const auto image = mine->response(theirs->jacobian_times(v) - mine->jacobian_times(v));
+    before = std::exchange(last, image ? mine->distance(*image) : 0);
+    if (last == 0 || (round > 2 && last < 0.1)) return true;
+    v = *image;
+  }
+  return std::sqrt(last * before) < 0.75;
+}
+
+LQP_FUNCTION bool PathPoint::leads_to(PathPoint& next, const Evaluate& f) {
+  const double h = next.t - t;
+  const auto ahead = tangent(f, 1), behind = next.tangent(f, -1);
+  const Vector none = 0 * result.x, forth = ahead ? h * ahead->x : none,
+               back = behind ? h * behind->x : none;
+  if (!next.attracts(result.x + forth, f) || !attracts(next.result.x + back, f) ||
+      !next.has_jacobian_like(*this))
+    return false;
+  // An affine F passes all that, and can still jump from one active set to another.
+  if (!model() || !next.model() || !sensitivity->is_unique() || !next.sensitivity->is_unique())
+    return true;
+  const auto length = [&](const Vector& dx) { return model()->distance(dx); };
+  const double errors =
+      length(model()->derivative->correction) + length(next.model()->derivative->correction);
+  return length(next.result.x - result.x) <=
+         3 * (std::max(length(forth), length(back)) + errors) + 1e-4;
+}
+
+#endif
+
+}  // namespace lqp::detail

@@ -1,0 +1,102 @@
+"""The derivative of F in its parameters, by differences whose step nobody has to choose.
+
+The parameter's size says little about a good step: 0.1 + 0.2 - 0.3 may stand for 0, and a phase
+may be 1e6. So steps are tried down a ladder and then up, and each row of F takes the one at which
+two neighbouring steps agree best.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial
+
+import numpy as np
+
+from ._arrays import Array
+from ._native import NotDifferentiable
+
+#: From one step to the next; no whole number, so that a periodic F cannot agree by chance.
+_RATIO = 4 * np.pi
+#: The relative error at which the search ends, and the most that is returned.
+_GOAL, _ALLOWED = 1e-6, 1e-3
+_MOST_RUNGS = 14
+
+
+def by_parameter(F: Callable[[Array, Array], Array], x: Array, p: Array, name: str) -> Array:
+    """The derivative of F(x, p), with a column for each entry of p."""
+
+    def if_defined(point: Array, j: int, value: float) -> Array:
+        other = p.copy()
+        other.flat[j] = value
+        try:
+            return F(point, other)
+        except (ArithmeticError, ValueError):
+            return np.full(x.size, np.nan)
+
+    f, columns = F(x, p.copy()), np.zeros((x.size, p.size))
+    with np.errstate(all="ignore"):
+        nearby = x * (1 - 1e-7 * np.random.default_rng(0).random(x.size))
+        for j, value in enumerate(p.flat):
+            if j == 0:
+                # A row is rounded as its terms are, and a change of x shows their size.
+                terms = 1e7 * np.nan_to_num(abs(if_defined(nearby, j, value) - f), posinf=0)
+                rounding = np.finfo(float).eps * (terms + abs(f))
+            entry = f"{name}.flat[{j}]" if p.ndim else name
+            columns[:, j] = _slope(partial(if_defined, x, j), value, f, rounding, entry)
+    return columns
+
+
+def _slope(F: Callable[[float], Array], p: float, f: Array, rounding: Array, name: str) -> Array:
+    """dF/dp, where f is F(p). F gives NaN where it is undefined."""
+    first, unit = 1e-5 * (abs(p) or 1), max(abs(p), 1)
+
+    @cache
+    def rung(k: int) -> tuple[Array, Array]:
+        """The central slope, or the one-sided that exists; and how far the two sides differ."""
+        ahead, behind = ((F(q) - f) / (q - p) for q in p + first * _RATIO**k * np.array([1, -1]))
+        both = np.isfinite(ahead) & np.isfinite(behind)
+        one = np.where(np.isfinite(ahead), ahead, behind)
+        return np.where(both, (ahead + behind) / 2, one), np.where(both, ahead - behind, 0) / 2
+
+    def estimate(k: int) -> tuple[Array, Array]:
+        """The slope and its error. The sides of a smooth F differ in proportion to the step."""
+        (fine, bend), (coarse, wider) = rung(k), rung(k + 1)
+        error = abs(fine - coarse) + abs(bend - wider / _RATIO) + rounding / (first * _RATIO**k)
+        return fine, np.nan_to_num(error, nan=np.inf, posinf=np.inf)
+
+    def is_silent(k: int) -> Array:
+        return np.asarray((rung(k)[0] == 0) & (rung(k)[1] == 0))
+
+    best, least = np.zeros(f.size), np.full(f.size, np.inf)
+
+    def note(k: int) -> None:
+        value, error = estimate(k)
+        relative = np.where(is_silent(k), np.inf, error / abs(value))
+        better = relative < least
+        best[better], least[better] = value[better], relative[better]
+
+    low = high = 0
+    note(0)
+    while low > -_MOST_RUNGS and first * _RATIO ** (low - 1) > 4 * np.spacing(abs(p)):
+        is_lost = rounding > _ALLOWED * abs(rung(low)[0]) * first * _RATIO**low
+        if ((least <= _GOAL) | is_silent(low) | is_lost).all():
+            break
+        note(low := low - 1)
+    while (step := first * _RATIO ** (high + 1)) < 1e12 * unit:
+        is_constant = is_silent(high + 1) & (step >= 1e-5 * unit)
+        is_faint = (abs(rung(high + 1)[0]) * step <= 1e8 * rounding).all()
+        if not is_faint and (step > 1e-2 * unit or ((least <= _GOAL) | is_constant).all()):
+            break
+        note(high := high + 1)
+    # What is left has a slope of about zero, which can be small only beside longer steps'.
+    for i in np.flatnonzero(least > _ALLOWED):
+        if is_silent(0)[i] and is_silent(1)[i]:
+            best[i] = 0
+            continue
+        k = min(
+            range(low, high + 1),
+            key=lambda k: estimate(k)[1][i] if k <= max(high - 2, 0) else np.inf,
+        )
+        best[i], error = (part[i] for part in estimate(k))
+        seen = [abs(part[i]) for j in range(k, high + 2) for part in rung(j)]
+        if not error <= _ALLOWED * np.nanmax(seen) + 10 * rounding[i] / (first * _RATIO**k):
+            raise NotDifferentiable(f"differences of F[{i}] in {name} do not settle")
+    return best
