@@ -61,6 +61,8 @@ class Sensitivity {
   /// False if other solutions, or other multipliers, lie nearby. Only what they share then has a
   /// derivative.
   LQP_FUNCTION bool is_unique() const;
+  /// The length of the next Newton step, as `Result::error_estimate` measures it.
+  LQP_FUNCTION double error_estimate() const;
   LQP_FUNCTION Index factorizations() const;
 
  private:
@@ -149,6 +151,7 @@ LQP_FUNCTION DataChange Sensitivity::backward(const SolutionChange& gradient) {
 
 LQP_FUNCTION Index Sensitivity::kinks() const { return model_->derivative->kinks(); }
 LQP_FUNCTION bool Sensitivity::is_unique() const { return model_->derivative->is_unique(); }
+LQP_FUNCTION double Sensitivity::error_estimate() const { return model_->error(); }
 LQP_FUNCTION Index Sensitivity::factorizations() const {
   return model_->problem.ledger.factorizations;
 }

@@ -88,7 +88,6 @@ inline Result result_of(nb::handle given) {
   result.x = vector_of(given.attr("x"), "x");
   result.f = vector_of(given.attr("fun"), "fun");
   result.residual = double(nb::float_(given.attr("residual")));
-  result.error_estimate = double(nb::float_(given.attr("error_estimate")));
   const nb::object multipliers = given.attr("multipliers");
   if (!multipliers.is_none()) result.multipliers = vector_of(multipliers, "multipliers");
   for (int code = 0; code <= int(Status::inaccurate); ++code) {

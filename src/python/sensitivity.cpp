@@ -49,6 +49,7 @@ void bind_sensitivity(nb::module_& module) {
           "x"_a.none(), "multipliers"_a.none())
       .def("kinks", &Sensitivity::kinks)
       .def("is_unique", &Sensitivity::is_unique)
+      .def("error_estimate", &Sensitivity::error_estimate)
       .def("factorizations", &Sensitivity::factorizations);
 }
 

@@ -37,11 +37,18 @@ class LocalModel {
     } else {
       derivative = std::make_unique<DerivativeOnBox<Real>>(problem);
     }
-    is_flat = !f.contact && looks_flat(f.affine(), result.error_estimate);
+    is_flat = !f.contact && !f.affine() && looks_flat();
   }
 
   /// The largest change of an unknown, in the scales.
   Real distance(const Vector& dx) const { return largest(dx, problem.columns); }
+
+  /// The length of Newton's correction, in the sizes; 0 where that is only rounding.
+  Real error() {
+    const Real length = largest(derivative->correction, problem.of_x);
+    const Real rounding = problem.ledger.precision * largest(answer_to_noise(), problem.of_x);
+    return length > 100 * rounding ? length : 0;
+  }
 
   /// How x moves, on one smooth piece, as F changes.
   std::optional<Vector> response(const Vector& df) {
@@ -138,24 +145,26 @@ class LocalModel {
     return true;
   }
 
-  /// F has to be seen to follow its Jacobian, over some distance well beyond the error of x. With
-  /// the Jacobian alone, there is only one sign: that Newton's steps were shrinking slowly.
-  bool looks_flat(bool has_only_jacobian, Real last_step) {
-    const Real error = largest(derivative->correction, problem.of_x);
-    const bool is_slow = error > 0.3 * last_step && error < 0.95 * last_step && error > 1e-9;
-    if (has_only_jacobian && (!is_slow || derivative->kinks() > 0)) return false;
-    const auto weakest = response(problem.of_f.head(n).cwiseProduct(random_signs<Real>(n, 4)));
-    const Real gain = weakest ? largest(*weakest, problem.of_x) : 0;
+  /// How x answers to errors in F that are as large as its terms; zero where it has no answer.
+  Vector answer_to_noise() {
+    const Vector noise = problem.of_f.head(n).cwiseProduct(random_signs<Real>(n, 4));
+    return response(noise).value_or(0 * noise);
+  }
+
+  /// F has to be seen to follow its Jacobian, over some distance well beyond the error of x.
+  bool looks_flat() {
+    const Vector weakest = answer_to_noise();
+    const Real gain = largest(weakest, problem.of_x);
     if (gain < 1e-6) return false;
-    if (has_only_jacobian) return error > 100 * problem.ledger.precision * gain;
-    const Real first = std::max(
-        {10 * error, 100 * problem.precision, 100 * problem.ledger.precision * gain, Real(1e-10)});
+    const Real first =
+        std::max({10 * largest(derivative->correction, problem.of_x), 100 * problem.precision,
+                  100 * problem.ledger.precision * gain, Real(1e-10)});
     Vector f(n);
     // One distance may agree by chance.
     for (int rung = 0, agreeing = 0; agreeing < 2; ++rung) {
       const Real reach = first * std::pow(4, rung);
       if (rung > 1 && reach > 0.1) return true;
-      const Vector x = inside(at_.x + reach / gain * *weakest);
+      const Vector x = inside(at_.x + reach / gain * weakest);
       call<Real>(function_, x, f);
       const std::optional<Vector> missed = miss(x, f);
       agreeing = missed && largest(*missed, problem.of_x) <= (agreeing ? 0.4 : 0.1) * reach

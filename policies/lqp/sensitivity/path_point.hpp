@@ -96,6 +96,12 @@ LQP_FUNCTION bool PathPoint::leads_to(PathPoint& next, const Evaluate& f) {
   if (!next.attracts(result.x + forth, f) || !attracts(next.result.x + back, f) ||
       !next.has_jacobian_like(*this))
     return false;
+  // Among many branches, both ends may point at each other by chance. The middle is asked too.
+  const Vector middle = (result.x + next.result.x) / 2;
+  const Vector push = (f(t + 0.5001 * h, middle) - f(t + 0.5 * h, middle)) / 1e-4;
+  if (!push.allFinite()) return false;
+  const std::optional<Vector> across = next.model() ? next.model()->response(push) : std::nullopt;
+  if (across && !next.attracts(result.x + *across, f)) return false;
   // An affine F passes all that, and can still jump from one active set to another.
   if (!model() || !next.model() || !sensitivity->is_unique() || !next.sensitivity->is_unique())
     return true;

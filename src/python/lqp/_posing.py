@@ -100,6 +100,7 @@ class Posed:
     def review(self, result: Result) -> Result:
         if self._model.error is not None and result.status in ("stalled", "not_finite"):
             raise self._model.error
+        vars(result)["_may_be_nonlinear"] = True
         return result
 
     def release(self) -> None:

@@ -1,7 +1,7 @@
 """Derivatives of a solution."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from math import inf
 from typing import Any, NamedTuple
 
@@ -43,12 +43,12 @@ class Gradients(NamedTuple):
 class Sensitivity:
     """The derivatives of one solution. One factorisation serves all directions."""
 
-    def __init__(
-        self, native: _native.Sensitivity, result: Result, steep: Sequence[int] = ()
-    ) -> None:
+    def __init__(self, native: _native.Sensitivity, result: Result) -> None:
         self._native, self._size = native, result.x.size
-        #: The unknowns in which F has no finite slope. Such entries of J were taken as zero.
-        self._steep = list(steep)
+        #: What only a given J leaves open: the unknowns in which it is not finite, and whether the
+        #: root is multiple.
+        self._steep: list[int] = []
+        self._is_flat = False
         self._rows = 0 if result.multipliers is None else result.multipliers.size
 
     @property
@@ -88,10 +88,12 @@ class Sensitivity:
     ) -> SolutionChange:
         names, sizes = ("dF", "dlower", "dupper", "drows"), [self._size] * 3 + [self._rows]
         change = SolutionChange(*derivative(*map(self._read, changes, names, sizes)))
-        self._require_still(change.x)
+        self._vouch_for(change.x)
         return change
 
-    def _require_still(self, moves: Array) -> None:
+    def _vouch_for(self, moves: Array) -> None:
+        if self._is_flat:
+            raise NotDifferentiable("Newton's steps shrink only slowly, as at a multiple root")
         for j in self._steep:
             if moves[j] != 0:
                 raise NotDifferentiable(f"x[{j}] moves, and the Jacobian is not finite in it")
@@ -105,7 +107,7 @@ class Sensitivity:
             self._read(g_multipliers, "g_multipliers", self._rows),
         )
         gradients = Gradients(*self._native.backward(*parts))
-        self._require_still(gradients.F)
+        self._vouch_for(gradients.F)
         if self._steep and gradients.lower.size:
             gradients.lower[self._steep] = gradients.upper[self._steep] = np.nan
         if self.kinks > 0:
@@ -159,6 +161,14 @@ def _without_steep_columns(matrix: MatrixParts) -> tuple[MatrixParts, list[int]]
     return (by_rows, size, finite, starts, indices), np.unique(columns).tolist()
 
 
+def _converges_slowly(native: _native.Sensitivity, result: Result) -> bool:
+    """Without F, that is the only sign of a multiple root: each step is half the last, or more."""
+    last = result.error_estimate
+    if not (hasattr(result, "_may_be_nonlinear") and last > 1e-9 and native.kinks() == 0):
+        return False
+    return 0.3 * last < native.error_estimate() < 0.95 * last
+
+
 def sensitivity(
     result: Result,
     J: Any,
@@ -186,4 +196,6 @@ def sensitivity(
     function = _native.Function.of_matrix(matrix, zero)
     domain = Domain(result.x, lower, upper, bounds, project, prox)
     domain.impose(function, constraints, terms)
-    return Sensitivity(_native.Sensitivity.of(function, result, *domain.sides), result, steep)
+    found = of_function(function, result, *domain.sides)
+    found._steep, found._is_flat = steep, _converges_slowly(found._native, result)
+    return found
