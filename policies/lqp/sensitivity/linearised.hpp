@@ -31,16 +31,17 @@ struct Linearised {
   bool measure() {
     const Index n = at.x.size();
     const Point<Real> origin{Vector::Zero(n), at.f - jacobian * at.x};
-    SparseAffine<Real> model(jacobian, origin.f);
+    SparseAffine<Real> model(without_traces(), origin.f);
     auto function = FunctionRef<Real>::to(model);
     Sizes<Real> sizes;
     sizes.template open<true>(ErasedContext<Real>{space, function, ledger}, origin);
     if (!sizes.take(at, 0)) return false;
     Scales<Real>& scales = sizes.scales();
-    // At the origin only the forces have a size.
-    if (at.x.isZero(0)) {
+    // At the origin only the forces have a size. And on a set, a block that is small would get a
+    // step λ too short to show its forces, once it moves as much as the others.
+    if (at.x.isZero(0) || space.set()) {
       Point<Real> typical = at;
-      level(scales, at.f, at.x);
+      at.x.isZero(0) ? level(scales, at.f, at.x) : level(scales, origin.x, sizes.of_x);
       typical.x = columns;
       if (!sizes.take(typical, 0)) return false;
     }
@@ -63,6 +64,20 @@ struct Linearised {
   }
 
  private:
+  /// An entry like 1e-60, from an unknown that is zero but for rounding, would drag the fit along.
+  Sparse without_traces() const {
+    Vector in_row = Vector::Zero(jacobian.rows()), in_column = in_row;
+    view_columns(jacobian).for_each([&](Index i, Index j, Real value) {
+      in_row[i] = std::max(in_row[i], std::abs(value));
+      in_column[j] = std::max(in_column[j], std::abs(value));
+    });
+    Sparse kept = jacobian;
+    kept.prune([&](Index i, Index j, Real value) {
+      return std::abs(value) > 1e-12 * std::min(in_row[i], in_column[j]);
+    });
+    return kept;
+  }
+
   /// Powers of two keep a symmetric matrix so.
   void level(Scales<Real>& scales, const Vector& like_f, const Vector& like_x) {
     scales.find_levels(like_f, like_x);

@@ -26,37 +26,36 @@ class DerivativeOnSet final : public Derivative<Real> {
     Vector image = z_ = x - problem.weights.cwiseProduct(problem.at.f);
     problem.set->apply(image, 1);
     branch_ = std::make_unique<Branch>(slopes_at(z_));
-    Vector move = 0 * x;
-    if (SingularSystem<Real>& system = system_of(*branch_); !system.is_singular())
-      move = system.solve(padded(*branch_, image - x), false).value_or(move).head(n_);
+    const auto answer = [&](const Vector& residual) -> Vector {
+      SingularSystem<Real>& system = system_of(*branch_);
+      if (system.is_singular()) return 0 * x;
+      return system.solve(padded(*branch_, residual), false).value_or(0 * x).head(n_);
+    };
+    const Vector move = answer(image - x);
     this->correction = move.cwiseProduct(problem.of_x);
+    const Real gain = std::max(norm(answer(random_signs<Real>(n_, 6))), Real(30));
     reach_ = std::max({30 * norm(image - x), 10 * norm(move), 100 * branch_->slopes.precision,
-                       100 * Real(problem.ledger.precision)});
+                       30 * gain * problem.ledger.precision});
     find_kinks();
   }
 
+  /// Newton's method with a line search, since P′ is only positively homogeneous at a kink.
   std::optional<Vector> forward(const Data& change) override {
     if (kinks() == 0) return linear(change);
     const Vector push = problem_.weights.cwiseProduct(change.f);
-    std::unique_ptr<Branch> other;
-    Real mismatch = infinity;
-    for (int round = 0; round < 30; ++round) {
-      Branch& branch = other ? *other : *branch_;
-      const std::optional<Vector> found = solve(branch, push);
-      const Vector dx = found.value_or(0 * push), du = j_ * dx + push;
-      const Vector dz = dx - branch.slopes.chain * du;
-      // A block that hardly moves has no direction, and needs none.
-      const Vector lengths = by_block(dz).cwiseMax(1e-9 * norm(dz) + tiny<Real>);
-      Slopes ahead =
-          slopes_at(z_ + 100 * reach_ * dz.cwiseQuotient(lengths).cwiseProduct(is_kink_));
-      const Vector left = ahead.times(dx - ahead.chain * du) - dx;
-      const Real before = std::exchange(
-          mismatch, found ? norm(left.cwiseQuotient(lengths.cwiseMax(1e-3 * norm(dz)))) : infinity);
-      if (mismatch <= 1e-7 || (mismatch <= 1e-3 && mismatch > before / 2))
-        return dx.cwiseProduct(problem_.of_x);
-      other = std::make_unique<Branch>(std::move(ahead));
+    Trial at = trial(solve(*branch_, push).value_or(0 * push), push, branch_->slopes);
+    for (int round = 0; round < 60 && at.mismatch > 1e-7; ++round) {
+      Branch branch(at.slopes);
+      const Vector target = solve(branch, push).value_or(at.dx + at.left);
+      Trial next = trial(target, push, at.slopes);
+      if (at.mismatch <= 1e-3 && next.mismatch > at.mismatch / 2) break;
+      for (Real share = 0.5; share > 0.01 && next.left.norm() >= at.left.norm(); share /= 2)
+        next = trial(at.dx + share * (target - at.dx), push, at.slopes);
+      // Where that fails, a full step leads away from the trap.
+      at = next.left.norm() < at.left.norm() ? std::move(next) : trial(target, push, at.slopes);
     }
-    return {};
+    if (!(at.mismatch <= 1e-3)) return {};
+    return at.dx.cwiseProduct(problem_.of_x);
   }
 
   std::optional<Vector> linear(const Data& change) override {
@@ -93,6 +92,27 @@ class DerivativeOnSet final : public Derivative<Real> {
     std::optional<SingularSystem<Real>> system;
   };
 
+  /// A guess at dx, with P′ in its direction, and what that leaves of the equation.
+  struct Trial {
+    Vector dx, left;
+    Slopes slopes;
+    Real mismatch;
+  };
+
+  Trial trial(const Vector& dx, const Vector& push, const Slopes& last) const {
+    const Vector du = j_ * dx + push, dz = dx - last.chain * du;
+    const Vector lengths = by_block(dz).array() + (1e-9 * norm(dz) + tiny<Real>);
+    const Real way = std::max(100 * reach_, Real(1e-9));
+    Vector ahead = z_ + way * dz.cwiseQuotient(lengths).cwiseProduct(is_kink_);
+    // The tangential part, on which the chain depends, does not depend on the chain.
+    const Vector mended = dx - chain_at(ahead) * du;
+    ahead += way * (mended - dz).cwiseQuotient(lengths).cwiseProduct(is_kink_);
+    Slopes slopes = slopes_at(ahead);
+    const Vector left = slopes.times(dx - slopes.chain * du) - dx;
+    const Real mismatch = norm(left.cwiseQuotient(lengths.cwiseMax(1e-3 * norm(dz))));
+    return {dx, left, std::move(slopes), mismatch};
+  }
+
   static Real norm(const Vector& v) { return v.template lpNorm<Eigen::Infinity>(); }
   static Sparse assembled(Index rows, Index columns, const Triplets& entries) {
     Sparse m(rows, columns);
@@ -116,8 +136,8 @@ class DerivativeOnSet final : public Derivative<Real> {
   /// Exactly at a kink, a derivative may belong to neither side.
   void find_kinks() {
     Vector jumps = Vector::Zero(n_);
-    const Vector probe = random_signs<Real>(n_, 1);
-    for (const unsigned seed : {2, 3}) {
+    for (const unsigned seed : {2, 3, 4, 5}) {
+      const Vector probe = random_signs<Real>(n_, 10 + seed);
       const Vector aside = reach_ * random_signs<Real>(n_, seed);
       const Vector jump = slopes_at(z_ + aside).times(probe) - slopes_at(z_ - aside).times(probe);
       jumps = jumps.cwiseMax(jump.cwiseAbs());
