@@ -7,9 +7,10 @@
 namespace lqp {
 
 struct PathOptions {
-  /// A step that takes more iterations has failed, and is halved.
+  /// A step that takes so many iterations more than the last has failed, and is halved.
   Index iterations_per_step = 25;
-  /// Below this the branch has ended, as at a fold, and any solution at the path's end will do.
+  /// Below this share of the way so far the branch has ended, as at a fold, and any solution at the
+  /// path's end will do.
   double least_step = 1e-6;
 };
 
@@ -43,9 +44,9 @@ Result follow(SolverType& solver, const Move& move_to, Result from, const PathOp
   };
   move_to(0);
   detail::PathPoint last(solver.problem, 0, std::move(from), total.limits());
-  Index iterations = 0;
+  Index iterations = 0, allowed = path.iterations_per_step;
   for (double step = 1;;) {
-    const bool has_ended = step < path.least_step;
+    const bool has_ended = step < path.least_step * std::max(last.t, path.least_step);
     const double to = has_ended ? 1 : std::min(last.t + step, 1.0);
     SolutionChange start{last.result.x, last.result.multipliers};
     if (const auto slope = has_ended ? std::nullopt : last.tangent(evaluate, 1)) {
@@ -53,7 +54,7 @@ Result follow(SolverType& solver, const Move& move_to, Result from, const PathOp
       start.multipliers += (to - last.t) * slope->multipliers;
     }
     const Index left = kept.given.max_iterations - iterations;
-    solver.options.max_iterations = has_ended ? left : std::min(left, path.iterations_per_step);
+    solver.options.max_iterations = has_ended ? left : std::min(left, allowed);
     solver.options.time_limit = total.limits().time_limit;
     move_to(to);
     if constexpr (requires { solver.problem.multipliers; })
@@ -64,6 +65,9 @@ Result follow(SolverType& solver, const Move& move_to, Result from, const PathOp
     total.factorizations += result.factorizations;
 
     step = (to - last.t) / 2;
+    // A method may begin with many cheap steps, before it takes Newton's.
+    if (result.solved() || (result.factorizations == 0 && allowed < 16 * path.iterations_per_step))
+      allowed = result.iterations + path.iterations_per_step;
     if (result.solved() && !has_ended) {
       detail::PathPoint next(solver.problem, to, result, total.limits());
       // A test that was cut short has shown nothing.

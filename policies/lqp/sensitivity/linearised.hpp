@@ -31,11 +31,17 @@ struct Linearised {
   bool measure() {
     const Index n = at.x.size();
     const Point<Real> origin{Vector::Zero(n), at.f - jacobian * at.x};
-    SparseAffine<Real> model(without_traces(), origin.f);
+    SparseAffine<Real> model(jacobian, origin.f);
     auto function = FunctionRef<Real>::to(model);
     Sizes<Real> sizes;
     sizes.template open<true>(ErasedContext<Real>{space, function, ledger}, origin);
     if (!sizes.take(at, 0)) return false;
+    const Sparse kept = without_traces(sizes);
+    if (kept.nonZeros() < jacobian.nonZeros()) {
+      model = SparseAffine<Real>(kept, origin.f);
+      sizes.template open<true>(ErasedContext<Real>{space, function, ledger}, origin);
+      if (!sizes.take(at, 0)) return false;
+    }
     Scales<Real>& scales = sizes.scales();
     // At the origin only the forces have a size. And on a set, a block that is small would get a
     // step λ too short to show its forces, once it moves as much as the others.
@@ -65,7 +71,8 @@ struct Linearised {
 
  private:
   /// An entry like 1e-60, from an unknown that is zero but for rounding, would drag the fit along.
-  Sparse without_traces() const {
+  /// It is left out if it is negligible both in the sizes and in the caller's units.
+  Sparse without_traces(const Sizes<Real>& sizes) const {
     Vector in_row = Vector::Zero(jacobian.rows()), in_column = in_row;
     view_columns(jacobian).for_each([&](Index i, Index j, Real value) {
       in_row[i] = std::max(in_row[i], std::abs(value));
@@ -73,7 +80,8 @@ struct Linearised {
     });
     Sparse kept = jacobian;
     kept.prune([&](Index i, Index j, Real value) {
-      return std::abs(value) > 1e-12 * std::min(in_row[i], in_column[j]);
+      return std::abs(value) >
+             1e-12 * std::min({in_row[i], in_column[j], sizes.of_f[i] / sizes.of_x[j]});
     });
     return kept;
   }

@@ -160,11 +160,11 @@ class LocalModel {
         std::max({10 * largest(derivative->correction, problem.of_x), 100 * problem.precision,
                   100 * problem.ledger.precision * gain, Real(1e-10)});
     Vector f(n);
-    // One distance may agree by chance.
+    // One distance may agree by chance, and on one side a bound may allow no move.
     for (int rung = 0, agreeing = 0; agreeing < 2; ++rung) {
       const Real reach = first * std::pow(4, rung);
       if (rung > 1 && reach > 0.1) return true;
-      const Vector x = inside(at_.x + reach / gain * weakest);
+      const Vector x = inside(at_.x + (rung % 2 == 0 ? reach : -reach) / gain * weakest);
       call<Real>(function_, x, f);
       const std::optional<Vector> missed = miss(x, f);
       agreeing = missed && largest(*missed, problem.of_x) <= (agreeing ? 0.4 : 0.1) * reach

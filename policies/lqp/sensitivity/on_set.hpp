@@ -26,17 +26,9 @@ class DerivativeOnSet final : public Derivative<Real> {
     Vector image = z_ = x - problem.weights.cwiseProduct(problem.at.f);
     problem.set->apply(image, 1);
     branch_ = std::make_unique<Branch>(slopes_at(z_));
-    const auto answer = [&](const Vector& residual) -> Vector {
-      SingularSystem<Real>& system = system_of(*branch_);
-      if (system.is_singular()) return 0 * x;
-      return system.solve(padded(*branch_, residual), false).value_or(0 * x).head(n_);
-    };
     const Vector move = answer(image - x);
     this->correction = move.cwiseProduct(problem.of_x);
-    const Real gain = std::max(norm(answer(random_signs<Real>(n_, 6))), Real(30));
-    reach_ = std::max({30 * norm(image - x), 10 * norm(move), 100 * branch_->slopes.precision,
-                       30 * gain * problem.ledger.precision});
-    find_kinks();
+    find_kinks(move, norm(image - x));
   }
 
   /// Newton's method with a line search, since P′ is only positively homogeneous at a kink.
@@ -133,20 +125,36 @@ class DerivativeOnSet final : public Derivative<Real> {
     return sizes(blocks_);
   }
 
-  /// Exactly at a kink, a derivative may belong to neither side.
-  void find_kinks() {
-    Vector jumps = Vector::Zero(n_);
+  /// The change of x that a natural residual stands for; zero where the system is singular.
+  Vector answer(const Vector& residual) const {
+    SingularSystem<Real>& system = system_of(*branch_);
+    if (system.is_singular()) return 0 * residual;
+    return system.solve(padded(*branch_, residual), false).value_or(0 * residual).head(n_);
+  }
+
+  /// It looks at P′ on both sides of z, as far off as the error of the solution, or its rounding,
+  /// may have moved it. Exactly at a kink, a derivative may belong to neither side.
+  void find_kinks(const Vector& move, Real residual) {
+    const Real epsilon = problem_.ledger.precision;
+    const Real local = std::max({30 * residual, 100 * branch_->slopes.precision, 300 * epsilon});
+    const Vector spread = 100 * epsilon * answer(random_signs<Real>(n_, 6));
+    Vector jumps = Vector::Zero(n_), aside;
     for (const unsigned seed : {2, 3, 4, 5}) {
+      const Vector dx = 10 * move + (seed % 2 == 0 ? 1 : -1) * spread;
+      aside = dx - branch_->slopes.chain * (j_ * dx) + local * random_signs<Real>(n_, seed);
+      reach_ = std::max(reach_, norm(aside));
       const Vector probe = random_signs<Real>(n_, 10 + seed);
-      const Vector aside = reach_ * random_signs<Real>(n_, seed);
       const Vector jump = slopes_at(z_ + aside).times(probe) - slopes_at(z_ - aside).times(probe);
       jumps = jumps.cwiseMax(jump.cwiseAbs());
     }
     kinks_ = (jumps.array() > 1e-2).count();
     is_kink_ = (by_block(jumps).array() > 1e-2).template cast<Real>();
-    if (kinks_ == 0) return;
-    const Vector aside = reach_ * random_signs<Real>(n_, 2).cwiseProduct(is_kink_);
-    branch_ = std::make_unique<Branch>(slopes_at(z_ + aside));
+    // A side on which the system is singular shows that other solutions lie nearby.
+    for (const Real side : {1, -1}) {
+      if (kinks_ == 0) return;
+      branch_ = std::make_unique<Branch>(slopes_at(z_ + side * aside.cwiseProduct(is_kink_)));
+      if (system_of(*branch_).is_singular()) return;
+    }
   }
 
   Slopes slopes_at(const Vector& z) const {
