@@ -90,6 +90,8 @@ Result follow(SolverType& solver, const Move& move_to, Result from, const PathOp
       result.message = detail::text("The path was left at ", detail::Rounded{last.t},
                                     " of its length, at a limit or an interrupt.");
     }
+    if (!last.sensitivity && last.t == 1)
+      result.message += " With no Jacobian, it is not known whether the path has kept its branch.";
     result.iterations = iterations;
     result.evaluations = total.evaluations;
     result.factorizations = total.factorizations;

@@ -44,4 +44,17 @@ TEST_CASE("a kink has two one-sided derivatives, on a box and on a set") {
   }
 }
 
+TEST_CASE("an F in single precision gives evidence, and derivatives, at that precision") {
+  const Problem<AnyFunction> problem{[](ConstVectorRef x) {
+    return Vector((x.cast<float>().array().cube() - 2.1F).cast<double>());
+  }};
+  const Options single{.precision = std::numeric_limits<float>::epsilon()};
+  const Result result = runtime::solve(problem, Vector::Ones(2), runtime::make_method({}), single);
+  REQUIRE(result.solved());
+  const double root = std::cbrt(2.1);
+  CHECK(std::abs(result.x[0] - root) < 1e-5);
+  const Vector dx = Sensitivity(problem, result, single).jvp(vector({-1, 0}));
+  CHECK((dx - vector({1 / (3 * root * root), 0})).norm() < 1e-3);
+}
+
 }  // namespace lqp::testing

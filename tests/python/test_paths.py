@@ -8,6 +8,7 @@ import pytest
 from numpy import inf
 from pytest import approx
 from scipy.optimize import LinearConstraint
+from scipy.sparse.linalg import aslinearoperator
 
 
 def followed(F, x0, path, **how):
@@ -65,6 +66,12 @@ def test_kinks_are_no_folds():
 def test_an_affine_problem_that_jumps_between_its_bounds():
     last = followed(lambda x, p: p - x, [0], [2, -1], lower=0, upper=1)[-1]
     assert last.x == approx([1]) and "fold" in last.message
+
+
+def test_a_path_says_if_it_could_not_check():
+    terms = [(lqp.sets.l1(1), aslinearoperator(np.eye(1)))]
+    last = followed(lambda x, p: x - p, [0], [2, 3], terms=terms)[-1]
+    assert last.x == approx([2]) and "not known whether" in last.message
 
 
 def test_the_time_limit_is_for_the_whole_path():

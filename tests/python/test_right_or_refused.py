@@ -6,6 +6,7 @@ import lqp
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from corpus import kinds
 from lqp import NotDifferentiable, sets
 from numpy import inf
 from pytest import approx
@@ -17,6 +18,22 @@ UNITS = [(1, 1), (1e-10, 1), (1e9, 1), (1, 1e-7), (1e-8, 1e6)]
 
 def line(n):
     return sp.diags([-1.0, 2, -1], [-1, 0, 1], (n, n), format="csc")
+
+
+@pytest.mark.parametrize("kind", kinds.KINDS)
+def test_planted_problems_of_every_kind_in_any_units(kind):
+    for name in [name for name in kinds.names() if name.startswith(kind + "/")][::2]:
+        p = kinds.Stated(name, seed=2)
+        if p.model.status != "solved":
+            with pytest.raises(NotDifferentiable, match="no solution to differentiate"):
+                lqp.sensitivity(p.solve(max_iterations=5), p.jacobian(p.of_x), **p.given)
+            continue
+        r, change = p.solve(), np.cos(np.arange(p.of_x.size)) * (p.model.slope.diagonal() + 1e-9)
+        found, right = (
+            lqp.sensitivity(r, p.jacobian(r.x), **p.given).jvp(p.of_f * change),
+            p.derivative(change),
+        )
+        assert found / p.of_x == approx(right, abs=1e-4 * max(abs(right).max(), 1)), name
 
 
 @pytest.mark.parametrize("coupling", [0, 1e-13])
@@ -189,6 +206,40 @@ def test_a_solver_of_friction():
     solver = lqp.Solver(np.eye(2), [-2, 3], mu=[0.5])
     solver.solve()
     assert solver.sensitivity().jvp([1, 0]) == approx([-1, 0.5])
+
+
+def test_a_tie_on_a_simplex():
+    r = lqp.solve(lambda x: [1, 1, 2], [1, 0, 0], project="simplex")
+    assert not lqp.sensitivity(r, np.zeros((3, 3)), project="simplex").unique
+
+
+def test_a_multiple_root_on_a_bound():
+    solver = lqp.Solver(lambda x: x * x, [1])
+    solver.solve()
+    with pytest.raises(NotDifferentiable):
+        solver.sensitivity().jvp([-1])
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_apexes_and_edges_of_cones(seed):
+    random = np.random.default_rng(seed)
+    (of_f, of_x), a, dq = UNITS[seed % 5], random.normal(size=(12, 12)), random.normal(size=12)
+    m, kind, angle = a @ a.T / 12 + np.eye(12), random.integers(4, size=4), random.uniform(0, 6, 4)
+    edge = np.c_[np.ones(4), np.cos(angle), np.sin(angle)]
+    x, f = (edge * (kind[:, None] < 2)).ravel(), (edge * [1, -1, -1] * (kind[:, None] % 2)).ravel()
+    cones = sets.product(*[(3, "cone")] * 4)
+    r, moved = (
+        lqp.solve(lambda y, t=t: of_f * (m @ (y / of_x - x) + f + t * dq), 0 * x, project=cones)
+        for t in (0, 1e-4)
+    )
+    dx = lqp.sensitivity(r, of_f / of_x * m, project=cones).jvp(of_f * dq)
+    assert dx / of_x == approx((moved.x - r.x) / of_x / 1e-4, abs=1e-2)
+
+
+def test_entries_that_are_zero_but_for_rounding_do_not_set_the_scales():
+    m = line(30).toarray() + 1e-70 * np.tri(30, k=-3) + 50 * (np.eye(30, k=2) - np.eye(30, k=-2))
+    s = lqp.sensitivity(lqp.solve_lcp(m, np.ones(30), -inf), m, -inf)
+    assert s.unique and m @ s.jvp(1) == approx(-np.ones(30))
 
 
 def parameter_slope(g, p):

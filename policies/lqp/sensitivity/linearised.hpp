@@ -47,7 +47,7 @@ struct Linearised {
     // step λ too short to show its forces, once it moves as much as the others.
     if (at.x.isZero(0) || space.set()) {
       Point<Real> typical = at;
-      at.x.isZero(0) ? level(scales, at.f, at.x) : level(scales, origin.x, sizes.of_x);
+      at.x.isZero(0) ? level(scales, sizes.of_f, at.x) : level(scales, origin.x, sizes.of_x);
       typical.x = columns;
       if (!sizes.take(typical, 0)) return false;
     }
