@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._arrays import Array
 from ._native import NotDifferentiable
@@ -23,24 +24,26 @@ _MOST_RUNGS = 14
 def by_parameter(F: Callable[[Array, Array], Array], x: Array, p: Array, name: str) -> Array:
     """The derivative of F(x, p), with a column for each entry of p."""
 
-    def if_defined(point: Array, j: int, value: float) -> Array:
-        other = p.copy()
-        other.flat[j] = value
+    def if_defined(point: Array, values: Array) -> Array:
         try:
-            return F(point, other)
+            return F(point, values)
         except (ArithmeticError, ValueError):
             return np.full(x.size, np.nan)
 
+    def moved(j: int, value: float) -> Array:
+        other = p.copy()
+        other.flat[j] = value
+        return if_defined(x, other)
+
     f, columns = F(x, p.copy()), np.zeros((x.size, p.size))
     with np.errstate(all="ignore"):
+        # A row is rounded as its terms are, and a change of x shows their size.
         nearby = x * (1 - 1e-7 * np.random.default_rng(0).random(x.size))
-        for j, value in enumerate(p.flat):
-            if j == 0:
-                # A row is rounded as its terms are, and a change of x shows their size.
-                terms = 1e7 * np.nan_to_num(abs(if_defined(nearby, j, value) - f), posinf=0)
-                rounding = np.finfo(float).eps * (terms + abs(f))
+        terms = 1e7 * np.nan_to_num(abs(if_defined(nearby, p.copy()) - f), posinf=0)
+        rounding = np.finfo(float).eps * (terms + abs(f))
+        for j, value in enumerate(map(float, p.flat)):
             entry = f"{name}.flat[{j}]" if p.ndim else name
-            columns[:, j] = _slope(partial(if_defined, x, j), value, f, rounding, entry)
+            columns[:, j] = _slope(partial(moved, j), value, f, rounding, entry)
     return columns
 
 
@@ -62,7 +65,7 @@ def _slope(F: Callable[[float], Array], p: float, f: Array, rounding: Array, nam
         error = abs(fine - coarse) + abs(bend - wider / _RATIO) + rounding / (first * _RATIO**k)
         return fine, np.nan_to_num(error, nan=np.inf, posinf=np.inf)
 
-    def is_silent(k: int) -> Array:
+    def is_silent(k: int) -> NDArray[np.bool_]:
         return np.asarray((rung(k)[0] == 0) & (rung(k)[1] == 0))
 
     best, least = np.zeros(f.size), np.full(f.size, np.inf)
@@ -82,8 +85,9 @@ def _slope(F: Callable[[float], Array], p: float, f: Array, rounding: Array, nam
         note(low := low - 1)
     while (step := first * _RATIO ** (high + 1)) < 1e12 * unit:
         is_constant = is_silent(high + 1) & (step >= 1e-5 * unit)
-        is_faint = (abs(rung(high + 1)[0]) * step <= 1e8 * rounding).all()
-        if not is_faint and (step > 1e-2 * unit or ((least <= _GOAL) | is_constant).all()):
+        is_faint = abs(rung(high + 1)[0]) * step <= 1e8 * rounding
+        wants_more = is_faint.all() or (is_faint & ~is_silent(high + 1) & (least > _ALLOWED)).any()
+        if not wants_more and (step > 1e-2 * unit or ((least <= _GOAL) | is_constant).all()):
             break
         note(high := high + 1)
     # What is left has a slope of about zero, which can be small only beside longer steps'.
@@ -91,10 +95,8 @@ def _slope(F: Callable[[float], Array], p: float, f: Array, rounding: Array, nam
         if is_silent(0)[i] and is_silent(1)[i]:
             best[i] = 0
             continue
-        k = min(
-            range(low, high + 1),
-            key=lambda k: estimate(k)[1][i] if k <= max(high - 2, 0) else np.inf,
-        )
+        # The longest steps are left for that comparison.
+        k = min((estimate(j)[1][i], j) for j in range(low, max(high - 2, 0) + 1))[1]
         best[i], error = (part[i] for part in estimate(k))
         seen = [abs(part[i]) for j in range(k, high + 2) for part in rung(j)]
         if not error <= _ALLOWED * np.nanmax(seen) + 10 * rounding[i] / (first * _RATIO**k):
