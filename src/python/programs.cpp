@@ -1,7 +1,8 @@
-// A batch of small dense quadratic programs, and its gradients, on all cores.
+// A batch of small dense quadratic programs, and its derivatives, on all cores.
 #include <nanobind/stl/string.h>
 
 #include <lqp/set/box.hpp>
+#include <lqp/support/random.hpp>
 
 #include "python/bindings.hpp"
 #include "python/inputs.hpp"
@@ -12,6 +13,7 @@ namespace {
 
 using Rows = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Written = nb::ndarray<double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using Picks = nb::ndarray<const int32_t, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using ByRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 template <class Array>
@@ -20,26 +22,42 @@ auto row_of(const Array& array, Index k) {
   return Eigen::Map<Row>(array.data() + k * array.shape(1), Index(array.shape(1)));
 }
 
-/// Each array has a row for each program; lqp/_layers.py has checked their shapes. A solution is
-/// its residual, x, F and the multipliers. What fails is left as it is.
+/// The multipliers may differ among the solutions while x does not.
+bool has_unique_x(Sensitivity& sensitivity, Index n) {
+  try {
+    if (!sensitivity.is_unique()) sensitivity.vjp(detail::Random(0).vector(n, -1, 1));
+    return true;
+  } catch (const NotDifferentiable&) {
+    return false;
+  }
+}
+
+/// Each array has a row for each program, or for each that differs; lqp/_programs.py has checked
+/// their shapes. A solution is its residual, x, F and the multipliers. What fails is left as it is.
 struct Programs {
+  /// For each program, its row in each of the other arrays.
+  Picks picks;
   Rows p, q, a, low, high, lower, upper;
 
+  Index unknowns() const { return Index(q.shape(1)); }
+  Index rows() const { return Index(low.shape(1)); }
+
   Composite program(Index k) const {
-    const auto n = Index(q.shape(1)), m = Index(low.shape(1));
+    const Index n = unknowns();
+    const auto of = [&](const Rows& array, int place) { return row_of(array, picks(k, place)); };
     set::Box sides;
-    sides.lower = row_of(low, k);
-    sides.upper = row_of(high, k);
-    const Matrix square = Eigen::Map<const Matrix>(row_of(p, k).data(), n, n);
-    return {{runtime::gradient_of(square, row_of(q, k)), row_of(lower, k), row_of(upper, k)},
-            {{sides, Eigen::Map<const ByRows>(row_of(a, k).data(), m, n)}}};
+    sides.lower = of(low, 3);
+    sides.upper = of(high, 4);
+    const Matrix square = Eigen::Map<const Matrix>(of(p, 0).data(), n, n);
+    return {{runtime::gradient_of(square, of(q, 1)), of(lower, 5), of(upper, 6)},
+            {{sides, Eigen::Map<const ByRows>(of(a, 2).data(), rows(), n)}}};
   }
 
   /// Returns what has gone wrong with the first program that failed.
   template <class Action>
   std::string for_each(Action action) const {
     const nb::gil_scoped_release released;
-    std::vector<std::string> failures(q.shape(0));
+    std::vector<std::string> failures(picks.shape(0));
     detail::Workers workers;
     workers.allow(0);
     workers.each(std::ssize(failures), [&](Index k) {
@@ -61,7 +79,7 @@ struct Programs {
       const Composite whole = program(k);
       runtime::Solver solver(whole.problem, method, whole.terms, runtime::Goal::minimum);
       solver.options() = options;
-      const Result& r = solver.solve(Vector::Zero(Index(q.shape(1))));
+      const Result& r = solver.solve(Vector::Zero(unknowns()));
       if (!r.solved())
         throw NotDifferentiable(
             detail::text("the solve ended as ", to_string(r.status), ". ", r.message));
@@ -69,21 +87,40 @@ struct Programs {
     });
   }
 
-  /// A row of `gradients` is the number of kinks, and then the parts of a `DataChange`.
-  std::string differentiate(const Rows& solutions, const Rows& g, const Written& gradients) const {
+  /// From the parts of a `DataChange` to those of a `SolutionChange`, or back. Each program has as
+  /// many rows of `given` as any other. Its `doubts` are its kinks, and whether x is one of many.
+  std::string differentiate(const Rows& solutions, bool transposed, const Rows& given,
+                            const Written& found, const Written& doubts) const {
     return for_each([&](Index k) {
-      const auto n = Index(q.shape(1));
+      const Index n = unknowns(), m = rows(), directions = Index(given.shape(0) / picks.shape(0));
       const auto values = row_of(solutions, k);
       Result r;
       r.status = values.allFinite() ? Status::solved : Status::not_finite;
       r.residual = values[0];
       r.x = values.segment(1, n);
       r.f = values.segment(1 + n, n);
-      r.multipliers = values.tail(Index(low.shape(1)));
-      Sensitivity sensitivity(program(k), r);
-      const DataChange found = sensitivity.backward({row_of(g, k)});
-      row_of(gradients, k) << double(sensitivity.kinks()), found.f, found.lower, found.upper,
-          found.rows;
+      r.multipliers = values.tail(m);
+      Sensitivity sensitivity(program(k), r, {.threads = 1});
+      row_of(doubts, k) << double(sensitivity.kinks()),
+          double(!transposed && !has_unique_x(sensitivity, n));
+      std::exception_ptr refusal;
+      for (Index d = k * directions; d < (k + 1) * directions; ++d) {
+        const auto v = row_of(given, d);
+        if (!v.allFinite()) continue;
+        try {
+          if (transposed) {
+            const DataChange g = sensitivity.backward({v.head(n), v.tail(m)});
+            row_of(found, d) << g.f, g.lower, g.upper, g.rows;
+          } else {
+            const SolutionChange change =
+                sensitivity.linear({v.head(n), v.segment(n, n), v.segment(2 * n, n), v.tail(m)});
+            row_of(found, d) << change.x, change.multipliers;
+          }
+        } catch (const NotDifferentiable&) {
+          refusal = std::current_exception();
+        }
+      }
+      if (refusal) std::rethrow_exception(refusal);
     });
   }
 };
@@ -92,7 +129,7 @@ struct Programs {
 
 void bind_programs(nb::module_& module) {
   nb::class_<Programs>(module, "Programs")
-      .def(nb::init<Rows, Rows, Rows, Rows, Rows, Rows, Rows>())
+      .def(nb::init<Picks, Rows, Rows, Rows, Rows, Rows, Rows, Rows>())
       .def("solve", &Programs::solve)
       .def("differentiate", &Programs::differentiate);
 }

@@ -57,7 +57,7 @@ def _from_pairs(pairs: Any, size: int) -> Box:
     return _from_sides(list(zip(*pairs, strict=True)), size)
 
 
-def _is_pair(value: Any) -> bool:
+def is_pair(value: Any) -> bool:
     return isinstance(value, list | tuple) and len(value) == 2 or np.shape(value) == (2,)
 
 
@@ -94,7 +94,7 @@ def _read(bounds: Any, size: int) -> Box:
         return _from_sides((bounds.lb, bounds.ub), size)
     try:
         items = bounds if isinstance(bounds, list | tuple | np.ndarray) else list(bounds)
-        has_pairs = len(items) in (1, size) and all(map(_is_pair, items))
+        has_pairs = len(items) in (1, size) and all(map(is_pair, items))
     except TypeError:
         items, has_pairs = [], False
     if has_pairs:

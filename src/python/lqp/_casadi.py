@@ -15,6 +15,13 @@ def is_function(value: Any) -> bool:
     return type(value).__module__.startswith("casadi") and hasattr(value, "sparsity_out")
 
 
+def has_failed(error: Exception) -> bool:
+    """Whether this is how CasADi reports a failed integrator or root finder. Ctrl-C looks alike."""
+    words = str(error)
+    is_of_a_call = isinstance(error, RuntimeError) and words.startswith("Error in Function::")
+    return is_of_a_call and "KeyboardInterrupt" not in words
+
+
 def _in_place(function: Any, inputs: list[Array]) -> Callable[[Array], Array]:
     """Through buffers, since converting to CasADi's matrices takes longer than most calls."""
     (buffer, run), out = function.buffer(), np.zeros(function.nnz_out(0))
@@ -24,7 +31,12 @@ def _in_place(function: Any, inputs: list[Array]) -> Callable[[Array], Array]:
 
     def call(x: Array) -> Array:
         inputs[0][:] = x
-        run()
+        try:
+            run()
+        except RuntimeError as error:
+            if "KeyboardInterrupt" in str(error):
+                raise KeyboardInterrupt from None
+            return np.full(out.size, np.nan)
         return out.copy() if buffer.ret() == 0 else np.full(out.size, np.nan)
 
     return call

@@ -1,56 +1,44 @@
-"""What the layers for JAX and PyTorch share. All arrays here are NumPy's."""
+"""The solve behind the layers for JAX and PyTorch. All arrays here are NumPy's."""
 
+import inspect
 from collections.abc import Callable
-from math import inf, prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _native
+from . import _solving, _terms
 from ._arrays import Array
+from ._bounds import Box
+from ._posing import Domain, Posed
 from ._results import Result
-from ._sensitivity import NotDifferentiable, sensitivity, warn_of_kink
-from ._settings import method_of
+from ._sensitivity import NotDifferentiable
+from ._traced_bounds import TracedBounds
 
-#: The keywords of `solve` that `sensitivity` needs too.
-DOMAIN = ("project", "prox", "constraints", "terms")
-
-
-class Coloured:
-    """A sparse Jacobian from a few products with it: columns that share no row share a product."""
-
-    def __init__(self, sparsity: Any, size: int) -> None:
-        from scipy.sparse import csc_matrix
-
-        self._pattern = pattern = csc_matrix(sparsity != 0, dtype=float)
-        if pattern.shape != (size, size):
-            raise ValueError(
-                f"sparsity has the shape {pattern.shape}, but there are {size} unknowns"
-            )
-        meets, colours = (pattern.T @ pattern).tocsr(), np.full(size, -1)
-        for j in range(size):
-            taken = set(colours[meets.indices[meets.indptr[j] : meets.indptr[j + 1]]].tolist())
-            colours[j] = next(c for c in range(size) if c not in taken)
-        #: A direction in each row.
-        self.seeds = (colours == np.arange(colours.max() + 1)[:, None]).astype(float)
-        self._colour_of_entry = np.repeat(colours, np.diff(pattern.indptr))
-
-    def matrix(self, products: Array) -> Any:
-        filled = self._pattern.copy()
-        filled.data[:] = products[self._colour_of_entry, filled.indices]
-        return filled
+_KEYWORDS = inspect.signature(_solving.solve).parameters
+_OF_DOMAIN = ("project", "prox", "constraints", "terms")
+_OF_RUN = list(inspect.signature(_solving._run).parameters)[1:]
+#: A packed solution begins with its residual, its error estimate and its number of multipliers.
+_HEAD = 3
+CURVED = "there are second derivatives only with bounds and constraints, not with a set or terms"
 
 
-def jacobian_from(products: Callable[[Array, Array], Array], colouring: Coloured | None) -> Any:
-    """`products(x, seeds)` has J @ seed in each row."""
-    if colouring is None:
-        return lambda x: products(x, np.eye(x.size)).T
-    return lambda x: colouring.matrix(products(x, colouring.seeds))
+class HostFunction(NamedTuple):
+    values: Callable[[Array], Array]
+    jacobian: Callable[[Array], Any]
+    #: As in `Options`.
+    precision: float
 
 
-def allow_for_single_precision(keywords: dict[str, Any]) -> None:
-    if not {"tol", "rtol"} & keywords.keys():
-        keywords["rtol"] = 1e-5
+def remembering(jacobian: Callable[[Array], Any]) -> Callable[[Array], Any]:
+    """Posing a problem takes the Jacobian at the point where it is needed next."""
+    last: list[Any] = []
+
+    def remembered(x: Array) -> Any:
+        if not (last and np.array_equal(x, last[0])):
+            last[:] = x.copy(), jacobian(x)
+        return last[1]
+
+    return remembered
 
 
 def check_failure(failure: str) -> None:
@@ -58,93 +46,70 @@ def check_failure(failure: str) -> None:
         raise ValueError(f'failure must be "raise" or "nan", not {failure!r}')
 
 
-def packed(result: Result, failure: str) -> Array:
-    """The residual, x, F and the multipliers in one vector; all NaN after a failure."""
-    if not result.success and failure == "raise":
-        raise NotDifferentiable(f"the solve ended as {result.status}. {result.message}")
-    rest = () if result.multipliers is None else result.multipliers
-    values = np.concatenate([[result.residual], result.x, result.fun, rest])
-    return values if result.success else values * np.nan
+def rounded_into(box: Box, x: Array, dtype: Any) -> Any:
+    """x in fewer digits, and within its bounds wherever they leave room for such a number."""
+    lower, upper = box
+    near = np.clip(x, lower, upper).astype(dtype)
+    towards = np.where(near < lower, np.inf, np.where(near > upper, -np.inf, near))
+    inward = np.nextafter(near, towards.astype(dtype))
+    return np.where((lower <= inward) & (inward <= upper), inward, near)
 
 
-def unpacked(values: Array, size: int) -> Result:
-    x, f, y = values[1 : 1 + size], values[1 + size : 1 + 2 * size], values[1 + 2 * size :]
-    return Result(x, f, "solved", "", "", 0, 0, 0, values[0], 0, multipliers=y)
+class Layer:
+    """What is constant in a call of a layer. A solution is packed in a vector of a fixed length,
+    all NaN after a failure. `sides` are the values of the variables among the bounds."""
 
+    def __init__(
+        self, size: int, bounds: TracedBounds, failure: str, keywords: dict[str, Any]
+    ) -> None:
+        check_failure(failure)
+        given = {name: keywords.pop(name, _KEYWORDS[name].default) for name in _KEYWORDS}
+        if keywords:
+            raise TypeError(f"solve() got an unexpected keyword argument {next(iter(keywords))!r}")
+        if given["jacobian"] is not None or given["jac"] is not None:
+            raise ValueError("a layer takes the Jacobian from its framework")
+        self.size, self.bounds, self.failure = size, bounds, failure
+        self._domain = {name: given[name] for name in _OF_DOMAIN}
+        self._domain["terms"] = list(given["terms"] or ()) or None
+        self._settings = {name: given[name] for name in _OF_RUN}
+        has_map = given["project"] is not None or given["prox"] is not None
+        self.is_curved = has_map or self._domain["terms"] is not None
+        #: The matrices of the constraints and the terms; None stands for the identity.
+        self.matrices = _terms.matrices_of(given["constraints"], self._domain["terms"])
+        self.rows = sum(size if L is None else _terms.row_count(L) for L in self.matrices)
+        # Beside bounds, a proximal map may become one more term.
+        self.width = _HEAD + 2 * size + self.rows + has_map * size
 
-def row_count(size: int, constraints: Any = None, terms: Any = None, **_others: Any) -> int:
-    several = constraints if isinstance(constraints, list | tuple) else [constraints]
-    maps = [c.A for c in several if c is not None] + [L for _, L in terms or ()]
-    return sum(size if L is None else 1 if len(np.shape(L)) < 2 else np.shape(L)[0] for L in maps)
+    def box(self, start: Array, sides: Array) -> Box:
+        maps = {name: self._domain[name] for name in ("project", "prox")}
+        return Domain(start, **self.bounds.filled(sides), **maps).box
 
+    def pose(self, function: HostFunction, start: Array, sides: Array) -> Posed:
+        given = self.bounds.filled(sides) | self._domain
+        posed = Posed(function.values, start, jacobian=function.jacobian, **given)
+        posed.function.precision = function.precision
+        return posed
 
-def gradients(
-    values: Array,
-    J: Callable[[Array], Any],
-    g: Array,
-    lower: Array,
-    upper: Array,
-    failure: str,
-    **keywords: Any,
-) -> tuple[Array, ...]:
-    """With respect to F, the two bounds and the rows."""
-    result = unpacked(values, g.size)
-    rows = len(values) - 1 - 2 * g.size
-    unknown = (*[np.full(g.size, np.nan)] * 3, np.full(rows, np.nan))
-    if not (np.isfinite(values).all() and np.isfinite(g).all()):
-        return unknown
-    domain = {name: keywords[name] for name in DOMAIN if name in keywords}
-    try:
-        w, low, high, of_rows = sensitivity(result, J(result.x), lower, upper, **domain).backward(g)
-    except NotDifferentiable:
-        if failure == "raise":
-            raise
-        return unknown
-    # Beside a set the bounds have no gradient.
-    none = np.where(np.isfinite(lower) | np.isfinite(upper), np.nan, 0)
-    return w, low if low.size else none, high if high.size else none, of_rows
+    def solve(self, function: HostFunction, start: Array, sides: Array) -> tuple[Array, Box]:
+        posed = self.pose(function, start, sides)
+        result = _solving._run(posed, **self._settings)
+        packed = np.full(self.width, np.nan)
+        if result.success:
+            y = np.empty(0) if result.multipliers is None else result.multipliers
+            head = result.residual, result.error_estimate, y.size
+            packed[: _HEAD + 2 * self.size + y.size] = np.concatenate(
+                [head, result.x, result.fun, y]
+            )
+        elif self.failure == "raise":
+            raise NotDifferentiable(f"the solve ended as {result.status}. {result.message}")
+        return packed, posed.domain.box
 
+    def x_of(self, packed: Any) -> Any:
+        return packed[_HEAD : _HEAD + self.size]
 
-def _programs(data: tuple[Any, ...]) -> _native.Programs:
-    return _native.Programs(
-        *(np.ascontiguousarray(a, float).reshape(len(a), prod(a.shape[1:])) for a in data)
-    )
-
-
-def solve_programs(
-    data: tuple[Any, ...],
-    failure: str,
-    method: str = "auto",
-    tol: float | None = None,
-    rtol: float | None = None,
-    max_iterations: int = 100_000,
-    time_limit: float = inf,
-) -> Array:
-    """The packed solutions for a stack of each of P, q, A, its two sides, and the two bounds."""
-    count, rows, size = data[2].shape
-    solutions = np.full((count, 1 + 2 * size + rows), np.nan)
-    limits = tol, rtol, max_iterations, time_limit, 1
-    fault = _programs(data).solve(method_of(str(method), None), limits, solutions)
-    if fault and failure == "raise":
-        raise NotDifferentiable(fault)
-    return solutions
-
-
-def program_gradients(
-    solutions: Array, g: Array, data: tuple[Any, ...], failure: str
-) -> tuple[Array, ...]:
-    """With respect to each of those."""
-    (count, rows, size), (A, low, high) = data[2].shape, data[2:5]
-    found = np.full((count, 1 + 3 * size + rows), np.nan)
-    fault = _programs(data).differentiate(solutions, np.ascontiguousarray(g, float), found)
-    if fault and failure == "raise":
-        raise NotDifferentiable(fault)
-    kinks, w, by_lower, by_upper, v = np.split(found, 1 + size * np.arange(4), axis=1)
-    if (kinks > 0).any():
-        warn_of_kink()
-    x, y = solutions[:, 1 : 1 + size], solutions[:, 1 + 2 * size :]
-    value = (A @ x[..., None])[..., 0]
-    is_low = np.where(low == high, y >= 0, value - low < high - value)
-    by_p = np.stack([w, x], 2) @ np.stack([x, w], 1) / 2
-    by_a = np.stack([v, -y], 2) @ np.stack([x, w], 1)
-    return by_p, w, by_a, -v * is_low, -v * ~is_low, by_lower, by_upper
+    def unpacked(self, packed: Array) -> Result | None:
+        (residual, error, rows), x, f, y = np.split(packed, _HEAD + self.size * np.arange(3))
+        if np.isnan(rows):
+            return None
+        known: dict[str, Any] = {"error_estimate": error, "multipliers": y[: int(rows)]}
+        return Result(x, f, "solved", "", "", 0, 0, 0, residual, 0, **known)

@@ -65,7 +65,8 @@ def callables_of(F: Any, jacobian: Any, jac: Any, args: Any) -> tuple[Function, 
 
 
 class Model:
-    """A user's F and Jacobian. On a bound an arithmetic error counts as NaN, as log 0 should."""
+    """A user's F and Jacobian. On a bound an arithmetic error counts as NaN, as log 0 should, and
+    so does a failure within CasADi anywhere."""
 
     def __init__(
         self,
@@ -87,8 +88,9 @@ class Model:
     def _call(self, name: str, x: Array) -> Any:
         try:
             return self._callables[name](x)
-        except (ArithmeticError, ValueError) as error:
-            if not (_is_arithmetic(error) and ((x == self._lower) | (x == self._upper)).any()):
+        except (ArithmeticError, ValueError, RuntimeError) as error:
+            is_on_bound = ((x == self._lower) | (x == self._upper)).any()
+            if not (_is_arithmetic(error) and is_on_bound or _casadi.has_failed(error)):
                 raise
             self.error = error
             return _UNDEFINED

@@ -38,10 +38,10 @@ class Domain:
         self._given = (
             project if prox is None else prox if isinstance(prox, sets.Set) else sets.proximal(prox)
         )
-        self._map = None if self._given is None else sets._native_of(self._given, size)
-        if self._map is not None and not self._map.is_proximal():
+        self.map = None if self._given is None else sets._native_of(self._given, size)
+        if self.map is not None and not self.map.is_proximal():
             _bounds.require_no_bounds(lower, upper)
-        if self._map is not None and lower is LOWER:
+        if self.map is not None and lower is LOWER:
             lower = -inf
         self.box = _bounds.box_of(lower, upper, size)
         #: As the compiled module takes them.
@@ -50,12 +50,12 @@ class Domain:
     def impose(self, function: _native.Function, constraints: Any, terms: Any) -> None:
         size = self._point.size
         _terms.add_all(function, constraints, terms, size)
-        if self._map is None:
+        if self.map is None:
             return
         if _bounds.is_free(*self.box):
-            function.restrict_to(self._map)
-        elif _is_separable(self._map, self._point):
-            function.restrict_to(self._map.bounded(*self.box))
+            function.restrict_to(self.map)
+        elif _is_separable(self.map, self._point):
+            function.restrict_to(self.map.bounded(*self.box))
         else:
             _terms.add(function, "the identity", self._given, None, size)
 
@@ -84,15 +84,15 @@ class Posed:
         self.start = _arrays.vector(x0, "x0")
         size = self.start.size
         F, jacobian = callables_of(F, jacobian, jac, args)
-        self._domain = Domain(self.start, lower, upper, bounds, project, prox)
-        self.sides = self._domain.sides
-        self._model = Model(F, jacobian, *self._domain.box)
+        self.domain = Domain(self.start, lower, upper, bounds, project, prox)
+        self.sides = self.domain.sides
+        self._model = Model(F, jacobian, *self.domain.box)
         sparse = jacobian is not None and size > 0 and self._model.has_sparse_jacobian(self.start)
         pattern = None if sparsity is None else _arrays.matrix(sparsity, "sparsity", size, True)
         self.function = _native.Function.of_callable(
             self._model.values, self._model.slopes if jacobian else None, sparse, pattern
         )
-        self._domain.impose(self.function, constraints, terms)
+        self.domain.impose(self.function, constraints, terms)
 
     def bind(self, F: Any, jacobian: Any, jac: Any, args: Any) -> None:
         self._model.bind(*callables_of(F, jacobian, jac, args))

@@ -63,3 +63,13 @@ def add_all(function: _native.Function, constraints: Any, terms: Any, size: int)
         add(function, name, h, L, size)
     for name, h, L in _pairs_of(terms or ()):
         add(function, name, h, L, size)
+
+
+def matrices_of(constraints: Any, terms: Any) -> list[Any]:
+    """As they were given, in the order of the multipliers."""
+    of_constraints = _terms_of(() if constraints is None else constraints)
+    return [L for _, _, L in (*of_constraints, *_pairs_of(terms or ()))]
+
+
+def row_count(L: Any) -> int:
+    return 1 if len(np.shape(L)) < 2 else int(np.shape(L)[0])

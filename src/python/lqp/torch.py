@@ -1,105 +1,157 @@
-"""A solve that PyTorch can differentiate."""
+"""A solve that PyTorch can differentiate, with autograd or with `torch.func`."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from math import inf
 from typing import Any
 
+import numpy as np
 import torch
 
-from . import _layers, _solving
-from ._arrays import Array
+from . import _layers
+from ._bounds import LOWER
+from ._colouring import pattern_of
+from ._response import Response
+from ._torch_function import Colourings, Function, array_of
+from ._torch_implicit import Derivative, Limit, attached
+from ._torch_modes import Reading, widened
+from ._traced_bounds import TracedBounds
 
 __all__ = ["solve"]
 
-
-def _array(tensor: Any) -> Array:
-    values: Array = tensor.detach().to("cpu", torch.float64).numpy()
-    return values
+_NARROW = {torch.float32: np.float32, torch.float16: np.float16}
 
 
-class _Implicit(torch.autograd.Function):  # type: ignore[misc, unused-ignore]
-    """The solution x, with `pull_back(g)` as its derivative with respect to the data."""
+def _is_transformed() -> bool:
+    """Within `torch.func`, any tensor may stand for a batch or carry a derivative."""
+    return bool(torch._C._are_functorch_transforms_active())
+
+
+def _may_move(tensor: Any) -> bool:
+    if _is_transformed() or tensor.requires_grad:
+        return True
+    return torch.autograd.forward_ad.unpack_dual(tensor).tangent is not None
+
+
+def _constant_of(leaf: Any) -> Any:
+    if not torch.is_tensor(leaf):
+        return leaf
+    return None if _may_move(leaf) else array_of(leaf)
+
+
+class _Problems:
+    """Those of one call, of which `vmap` makes many."""
+
+    def __init__(
+        self, layer: _layers.Layer, F: Callable[..., Any], args: tuple[Any, ...], sparsity: Any
+    ) -> None:
+        self._layer, self._F, self._args = layer, F, args
+        self._colourings = Colourings(pattern_of(sparsity, layer.size), layer.size)
+        self._solved: list[tuple[Function, Any, Any]] = []
+        self._responses: list[Response] = []
+        self._limit = Limit(2, "PyTorch's layer has no derivatives beyond the second")
+        if layer.is_curved:
+            self._limit = Limit(1, _layers.CURVED)
+        self.read: list[Any] = []
+
+    def find_what_is_read(self, start: Any) -> None:
+        """The host needs plain tensors in their place."""
+        for dtype in (start.dtype, torch.float64):
+            x = start.to(dtype)
+            with suppress(RuntimeError), Reading(x) as reading:
+                self._F(x, *self._args)
+                self.read = list(reading.read.values())
+                return
+
+    def solve(self, start: Any, sides: Any, *plain: Any) -> tuple[Any, Any, Any]:
+        """x, x for the type of x0, and the problem's number."""
+        layer, guess, values = self._layer, array_of(start), array_of(sides).copy()
+        pairs = zip(self.read, plain, strict=True)
+        others = {id(was): widened(now) if was.requires_grad else now for was, now in pairs}
+        inside = torch.as_tensor(np.clip(guess, *layer.box(guess, values))).to(start)
+        function = Function(self._F, self._args, inside, others, self._colourings)
+        packed, box = layer.solve(function.on_host, guess.copy(), values)
+        self._solved.append((function, packed, values))
+        x = layer.x_of(packed)
+        rounded = _layers.rounded_into(box, x, _NARROW.get(start.dtype, float))
+        exact, rounded = (
+            torch.tensor(v, dtype=torch.float64).to(start.device) for v in (x, rounded)
+        )
+        return exact, rounded, torch.tensor(len(self._solved) - 1, device="cpu")
+
+    def values(self, x: Any) -> Any:
+        return self._solved[0][0](x).double()
+
+    def linearise(self) -> Derivative:
+        """Now, since F may have changed by the time that a gradient is asked for."""
+        for function, packed, sides in self._solved[len(self._responses) :]:
+            self._responses.append(Response(self._layer, function.on_host, packed, sides, True))
+            x = self._layer.x_of(packed)
+            is_in_doubt = self._limit.order > 1 and np.isfinite(x).all()
+            if is_in_doubt and not function.has_differentiable_rules(x):
+                self._limit = Limit(1, "PyTorch cannot differentiate F twice at the solution")
+        return Derivative(self._responses, self._limit)
+
+
+class _Solve(torch.autograd.Function):  # type: ignore[misc, unused-ignore]
+    """Steps out of `torch.func`, to where tensors have values."""
 
     @staticmethod
-    def forward(context: Any, pull_back: Any, x: Any, *_data: Any) -> Any:
-        context.pull_back = pull_back
-        return x.clone()
+    def forward(problems: _Problems, *tensors: Any) -> Any:
+        solved = problems.solve(*tensors)
+        problems.linearise()
+        return solved
 
     @staticmethod
-    @torch.autograd.function.once_differentiable  # type: ignore[misc, unused-ignore]
-    def backward(context: Any, g: Any) -> Any:
-        return None, None, *(torch.as_tensor(v).to(g) for v in context.pull_back(_array(g)))
+    def setup_context(context: Any, _inputs: Any, output: Any) -> None:
+        context.mark_non_differentiable(*output)
 
+    @staticmethod
+    def vmap(batch: Any, axes: Any, problems: _Problems, *tensors: Any) -> Any:
+        def solved(k: int) -> Any:
+            pairs = zip(tensors, axes[1:], strict=True)
+            return _Solve.apply(problems, *(t if a is None else t.select(a, k) for t, a in pairs))
 
-def _in_double(F: Callable[..., Any], x: Any, args: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
-    """The type and the args for the solve: double, unless F's own weights refuse it."""
-    doubled = tuple(
-        a.detach().double() if torch.is_tensor(a) and a.is_floating_point() else a for a in args
-    )
-    try:
-        F(x.double(), *doubled)
-    except RuntimeError:
-        return x.dtype, args
-    return torch.float64, doubled
+        each = map(solved, range(batch.batch_size))
+        return tuple(map(torch.stack, zip(*each, strict=True))), (0, 0, 0)
 
 
 def solve(
     F: Callable[..., Any],
     x0: Any,
     args: Any = (),
-    lower: Any = None,
+    lower: Any = LOWER,
     upper: Any = inf,
     *,
+    bounds: Any = None,
     sparsity: Any = None,
     failure: str = "raise",
     **keywords: Any,
 ) -> Any:
-    """The x of `lqp.solve`, for an F(x, *args) on tensors; `lower` is 0 unless there is a set.
-    Gradients reach the bounds, and all that F reads. A failed solve raises an error, or with
-    failure="nan" gives NaN for x and for its gradients."""
-    _layers.check_failure(failure)
-    args = args if isinstance(args, tuple) else (args,)
+    """The x of `lqp.solve`, for an F(x, *args) on tensors. Derivatives reach the bounds, and all
+    that F reads. A failed solve raises an error, or with failure="nan" gives NaN for x and for its
+    derivatives."""
     start = torch.atleast_1d(torch.as_tensor(x0)).detach()
     start = start if start.is_floating_point() else start.to(torch.get_default_dtype())
     if start.ndim != 1:
         raise ValueError(f"x0 must be a vector, but its shape is {tuple(start.shape)}")
-    if lower is None:
-        lower = -inf if {"project", "prox"} & keywords.keys() else 0
-    sides = [
-        torch.as_tensor(side, dtype=start.dtype, device=start.device).expand(start.shape)
-        for side in (lower, upper)
-    ]
-    low, high = map(_array, sides)
-    with torch.no_grad():
-        dtype, fixed = _in_double(F, start, args)
-    if dtype != torch.float64:
-        _layers.allow_for_single_precision(keywords)
-
-    def tensor(values: Array) -> Any:
-        return torch.tensor(values, dtype=dtype, device=start.device)
-
-    def values(x: Array) -> Array:
-        with torch.no_grad():
-            return _array(F(tensor(x), *fixed))
-
-    def products(x: Array, seeds: Array) -> Array:
-        at = tensor(x)
-        return _array(
-            torch.func.vmap(
-                lambda v: torch.func.jvp(lambda y: F(y, *fixed).ravel(), (at,), (v,))[1]
-            )(tensor(seeds))
+    traced = TracedBounds((lower, upper, bounds), _constant_of)
+    layer = _layers.Layer(len(start), traced, failure, keywords)
+    problems = _Problems(layer, F, args if isinstance(args, tuple) else (args,), sparsity)
+    parts = (v.reshape(-1).to(start.device, torch.float64) for v in traced.variables)
+    sides = torch.cat([torch.zeros(0, dtype=torch.float64, device=start.device), *parts])
+    if _is_transformed() or torch.is_inference_mode_enabled():
+        problems.find_what_is_read(start)
+    if _is_transformed():
+        detached = (t.detach() for t in (sides, *problems.read))
+        x, rounded, numbers = _Solve.apply(problems, start, *detached)
+    else:
+        with torch.inference_mode(False):
+            # Autograd does not take what was made for inference.
+            x, rounded, numbers = problems.solve(start, sides, *(t.clone() for t in problems.read))
+    values = problems.values(x)
+    if _may_move(values) or _may_move(sides):
+        rounded = attached(
+            problems.linearise(), numbers, problems.values, x, rounded, values, sides
         )
-
-    jacobian = _layers.jacobian_from(
-        products, None if sparsity is None else _layers.Coloured(sparsity, len(start))
-    )
-    solution = _layers.packed(
-        _solving.solve(values, _array(start), low, high, jacobian, **keywords), failure
-    )
-    x = torch.tensor(solution[1 : 1 + len(start)]).to(start)
-
-    def pull_back(g: Array) -> tuple[Array, ...]:
-        return _layers.gradients(solution, jacobian, g, low, high, failure, **keywords)[:3]
-
-    # A gradient goes on from the value of F at x to whatever F has read.
-    return _Implicit.apply(pull_back, x, F(x, *args).ravel(), *sides)
+    return rounded.to(start.dtype)

@@ -1,0 +1,59 @@
+"""Batches of quadratic programs, from stacks of P, q, A, its two sides, and the two bounds.
+
+A solution is packed as its residual, x, F and the multipliers; all NaN after a failure.
+"""
+
+from math import inf, prod
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._arrays import Array
+from ._response import warn_of_other_solutions
+from ._sensitivity import NotDifferentiable, warn_of_kink
+from ._settings import method_of
+from ._stacks import Stacks
+
+
+def _native_of(picks: Any, data: list[Any]) -> _native.Programs:
+    rows = (np.ascontiguousarray(a, float).reshape(len(a), prod(a.shape[1:])) for a in data)
+    return _native.Programs(np.ascontiguousarray(picks), *rows)
+
+
+def solve(
+    data: Stacks,
+    failure: str,
+    method: str = "auto",
+    tol: float | None = None,
+    rtol: float | None = None,
+    max_iterations: int = 100_000,
+    time_limit: float = inf,
+) -> Array:
+    _, rows, size = data.arrays[2].shape
+    solutions = np.full((len(data.picks), 1 + 2 * size + rows), np.nan)
+    limits = tol, rtol, max_iterations, time_limit, 1
+    programs = _native_of(data.picks, data.arrays)
+    fault = programs.solve(method_of(str(method), None), limits, solutions)
+    if fault and failure == "raise":
+        raise NotDifferentiable(fault)
+    return solutions
+
+
+def respond(solved: Stacks, given: Array, transposed: bool, failure: str) -> Array:
+    """From changes of F, the two bounds and the rows to those of x and the multipliers, or back.
+    The solutions come before the data, and each has a matrix in `given`."""
+    solutions, *data = solved.arrays
+    (_, rows, size), (count, directions, width) = data[2].shape, given.shape
+    found = np.full((count * directions, (3 if transposed else 1) * size + rows), np.nan)
+    doubts = np.zeros((count, 2))
+    fault = _native_of(solved.picks[:, 1:], data).differentiate(
+        solutions[solved.picks[:, 0]], transposed, given.reshape(-1, width), found, doubts
+    )
+    if fault and failure == "raise":
+        raise NotDifferentiable(fault)
+    if doubts[:, 0].any():
+        warn_of_kink()
+    if doubts[:, 1].any():
+        warn_of_other_solutions()
+    return found

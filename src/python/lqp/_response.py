@@ -1,0 +1,146 @@
+"""How a layer's solution follows F and the variables among its bounds: a linear map."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from . import _arrays, _terms
+from ._arrays import Array
+from ._layers import HostFunction, Layer
+from ._posing import Posed
+from ._results import Result
+from ._sensitivity import Gradients, NotDifferentiable, Sensitivity, of_posed, warn_of_kink
+
+
+def warn_of_other_solutions() -> None:
+    words = "this derivative is right only for what all solutions share; reverse mode checks that"
+    warnings.warn(f"the solution is not unique, so {words}", RuntimeWarning, stacklevel=4)
+
+
+def _has_unique_x(sensitivity: Sensitivity, size: int) -> bool:
+    """The multipliers may differ among the solutions while x does not."""
+    try:
+        if not sensitivity.unique:
+            sensitivity.vjp(np.random.default_rng(0).normal(size=size))
+    except NotDifferentiable:
+        return False
+    return True
+
+
+class _BoundsBesideSet:
+    """The sensitivity on a set knows no bounds. But to move a bound is to measure x from another
+    origin, which changes only F and the rows."""
+
+    def __init__(self, layer: Layer, posed: Posed, result: Result, jacobian: Any) -> None:
+        y = np.empty(0) if result.multipliers is None else result.multipliers
+        is_term = y.size > layer.rows
+        self._jacobian, self._matrices = jacobian, layer.matrices + [None] * is_term
+        (lower, upper), joined = posed.domain.box, None if is_term else posed.domain.map
+        steepest = abs(jacobian).max()
+        step = 1 / steepest if 0 < steepest < np.inf else 1
+        wish = result.x - step * (result.fun - self._from_rows(y))
+        if joined is None:
+            # Where the nearer bound is not reached, its move has no effect anyway.
+            is_low = wish - lower <= upper - wish
+            self._holds = np.array([is_low, ~is_low]) & np.isfinite([lower, upper])
+            self.ties = np.zeros_like(self._holds)
+        else:
+            wish = joined.apply(wish, step)
+            self._holds = np.array([wish < lower, wish > upper])
+            #: Where the proximal map has a kink of its own on a bound.
+            self.ties = np.array([wish == lower, wish == upper])
+
+    def _to_rows(self, x: Array) -> Array:
+        parts = [x if L is None else _matrix(L) @ x for L in self._matrices]
+        return np.concatenate([np.empty(0), *parts])
+
+    def _from_rows(self, y: Array) -> Array:
+        total = np.zeros(self._jacobian.shape[0])
+        for L in self._matrices:
+            part, y = np.split(y, [total.size if L is None else _terms.row_count(L)])
+            total += part if L is None else _matrix(L).T @ part
+        return total
+
+    def forward(self, sensitivity: Sensitivity, dF: Array, dbox: Array) -> Array:
+        move: Array = (dbox * self._holds).sum(0)
+        if not np.isfinite(shifted := dF + self._jacobian @ move).all():
+            raise NotDifferentiable("a bound moves, and the Jacobian is not finite")
+        return move + sensitivity._linear(shifted, None, None, self._to_rows(move)).x
+
+    def backward(self, found: Gradients, g: Array) -> Array:
+        by_move = g + self._jacobian.T @ found.F + self._from_rows(found.rows)
+        return np.where(self._holds, by_move, 0)
+
+
+def _matrix(L: Any) -> Any:
+    return L if _arrays.is_sparse(L) else np.atleast_2d(_arrays.real(L, "a term's matrix"))
+
+
+class Response:
+    """It takes all that it needs from F at once, and keeps a refusal until it is asked."""
+
+    def __init__(
+        self, layer: Layer, function: HostFunction, packed: Array, sides: Array, moves_bounds: bool
+    ) -> None:
+        self._layer, self._moves_bounds = layer, moves_bounds and sides.size > 0
+        self._refusal = "the solve has failed, so there is no solution to differentiate"
+        self._sensitivity: Sensitivity | None = None
+        self._beside_set: _BoundsBesideSet | None = None
+        if (result := layer.unpacked(packed)) is None:
+            return
+        posed = layer.pose(function, result.x, sides)
+        try:
+            self._sensitivity = of_posed(posed, result)
+        except NotDifferentiable as error:
+            self._refusal = str(error)
+        finally:
+            posed.release()
+        if self._moves_bounds:
+            self._sources = layer.bounds.sources(sides, posed.domain.box)
+            if layer.is_curved:
+                jacobian = function.jacobian(result.x)
+                self._beside_set = _BoundsBesideSet(layer, posed, result, jacobian)
+
+    def apply(self, given: Array, transposed: bool) -> Array:
+        """From the changes of F and of the bounds' variables to that of x, or back; row by row."""
+        layer = self._layer
+        found = np.full((len(given), layer.size + transposed * layer.bounds.count), np.nan)
+        derivative = self._backward if transposed else self._forward
+        for k in np.flatnonzero(np.isfinite(given).all(1)):
+            try:
+                if self._sensitivity is None:
+                    raise NotDifferentiable(self._refusal)
+                found[k] = derivative(self._sensitivity, given[k])
+            except NotDifferentiable:
+                if layer.failure == "raise":
+                    raise
+        return found
+
+    def _warn_of_ties(self) -> None:
+        beside = self._beside_set
+        if beside and (self._sources[beside.ties] < self._layer.bounds.count).any():
+            warn_of_kink()
+
+    def _forward(self, sensitivity: Sensitivity, change: Array) -> Array:
+        dF, dsides = np.split(change, [self._layer.size])
+        dbox = np.append(dsides, 0)[self._sources] if self._moves_bounds else [None, None]
+        if self._beside_set:
+            dx = self._beside_set.forward(sensitivity, dF, np.array(dbox))
+        else:
+            dx = sensitivity._linear(dF, *dbox, None).x
+        self._warn_of_ties()
+        if sensitivity.kinks > 0:
+            warn_of_kink()
+        if not _has_unique_x(sensitivity, dx.size):
+            warn_of_other_solutions()
+        return dx
+
+    def _backward(self, sensitivity: Sensitivity, g: Array) -> Array:
+        found, count = sensitivity.backward(g), self._layer.bounds.count
+        if not self._moves_bounds:
+            return np.append(found.F, np.zeros(count))
+        self._warn_of_ties()
+        by_box = self._beside_set.backward(found, g) if self._beside_set else found[1:3]
+        by_sides = np.bincount(self._sources.ravel(), np.ravel(by_box), count + 1)
+        return np.append(found.F, by_sides[:count])

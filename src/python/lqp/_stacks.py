@@ -1,0 +1,34 @@
+"""The arrays of a batch. Each has the same number of leading axes, of length 1 where it is shared."""
+
+from collections.abc import Callable, Sequence
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Array
+
+
+class Stacks:
+    def __init__(self, arrays: Sequence[Any], depth: int) -> None:
+        leads = [a.shape[:depth] for a in arrays]
+        self.shape = np.broadcast_shapes(*leads)
+        #: Each with one leading axis, along which nothing is repeated.
+        self.arrays = [a.reshape(prod(a.shape[:depth]), *a.shape[depth:]) for a in arrays]
+        #: For each problem, its place in each of them.
+        self.picks = np.stack([_places(lead, self.shape) for lead in leads], 1)
+
+    def shaped(self, rows: Any) -> Any:
+        return rows.reshape(*self.shape, *rows.shape[1:])
+
+    def by_problem(self, function: Callable[[Array], Array], directions: Array) -> Array:
+        """A problem may have many directions. The function gets and gives a matrix for each."""
+        shape, width, count = directions.shape[:-1], directions.shape[-1], len(self.picks)
+        order = np.argsort(_places(self.shape, shape), kind="stable")
+        grouped = directions.reshape(-1, width)[order].reshape(count, -1, width)
+        found = function(grouped).reshape(len(order), -1)
+        return found[np.argsort(order)].reshape(*shape, -1)
+
+
+def _places(lead: tuple[int, ...], shape: tuple[int, ...]) -> Any:
+    return np.broadcast_to(np.arange(prod(lead), dtype=np.int32).reshape(lead), shape).ravel()

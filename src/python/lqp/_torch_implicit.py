@@ -1,0 +1,132 @@
+"""A solution in PyTorch's graph, with a linear map from the host as its derivative."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import torch
+
+from ._response import Response
+from ._sensitivity import NotDifferentiable
+from ._torch_function import array_of
+
+
+class Limit(NamedTuple):
+    """The highest derivative that is right, and what to say beyond it."""
+
+    order: int
+    refusal: str
+
+
+class Derivative:
+    """The response of each problem of a batch, and how far the graph may be differentiated."""
+
+    def __init__(self, responses: Sequence[Response], limit: Limit) -> None:
+        self.responses, self.limit = responses, limit
+
+
+def _batch_first(tensor: Any, axis: int | None, count: int) -> Any:
+    return tensor.expand(count, *tensor.shape) if axis is None else tensor.movedim(axis, 0)
+
+
+class _Linear(torch.autograd.Function):  # type: ignore[misc, unused-ignore]
+    """The response of the problem with each number, or its transpose."""
+
+    @staticmethod
+    def forward(derivative: Derivative, transposed: bool, numbers: Any, given: Any) -> Any:
+        rows, owners = array_of(given).reshape(-1, given.shape[-1]), numbers.numpy().ravel()
+        order = np.argsort(owners, kind="stable")
+        each, starts = np.unique(owners[order], return_index=True)
+        groups = zip(each, np.split(rows[order], starts[1:]), strict=True)
+        found = np.concatenate([derivative.responses[k].apply(v, transposed) for k, v in groups])
+        return torch.as_tensor(found[np.argsort(order)].reshape(*given.shape[:-1], -1)).to(given)
+
+    @staticmethod
+    def setup_context(context: Any, inputs: Any, _output: Any) -> None:
+        context.derivative, context.transposed, numbers, _ = inputs
+        context.save_for_backward(numbers)
+        context.save_for_forward(numbers)
+
+    @staticmethod
+    def backward(context: Any, g: Any) -> Any:
+        found = _Linear.apply(context.derivative, not context.transposed, *context.saved_tensors, g)
+        return None, None, None, found
+
+    @staticmethod
+    def jvp(context: Any, *changes: Any) -> Any:
+        return _Linear.apply(
+            context.derivative, context.transposed, *context.saved_tensors, changes[3]
+        )
+
+    @staticmethod
+    def vmap(batch: Any, axes: Any, derivative: Derivative, transposed: bool, *tensors: Any) -> Any:
+        stacks = (
+            _batch_first(*pair, batch.batch_size) for pair in zip(tensors, axes[2:], strict=True)
+        )
+        return _Linear.apply(derivative, transposed, *stacks), 0
+
+
+class _Fuse(torch.autograd.Function):  # type: ignore[misc, unused-ignore]
+    """A zero whose derivatives are zero up to an order, and raise an error beyond it."""
+
+    generate_vmap_rule = True
+
+    @staticmethod
+    def forward(_order: int, _refusal: str, pushes: Any) -> Any:
+        return pushes.new_zeros(())
+
+    @staticmethod
+    def setup_context(context: Any, inputs: Any, _output: Any) -> None:
+        context.order, context.refusal, pushes = inputs
+        context.save_for_backward(pushes)
+        context.save_for_forward(pushes)
+
+    @staticmethod
+    def jvp(context: Any, *_changes: Any) -> Any:
+        if context.order == 0:
+            raise NotDifferentiable(context.refusal)
+        return _Fuse.apply(context.order - 1, context.refusal, *context.saved_tensors)
+
+    @staticmethod
+    def backward(context: Any, _g: Any) -> Any:
+        return None, None, _Fuse.jvp(context).expand_as(context.saved_tensors[0])
+
+
+class _Solution(torch.autograd.Function):  # type: ignore[misc, unused-ignore]
+    """x, as if it were the response to the pushes."""
+
+    generate_vmap_rule = True
+
+    @staticmethod
+    def forward(_derivative: Derivative, _numbers: Any, x: Any, _pushes: Any) -> Any:
+        return x.clone()
+
+    @staticmethod
+    def setup_context(context: Any, inputs: Any, _output: Any) -> None:
+        context.derivative, numbers, *_ = inputs
+        context.save_for_backward(numbers)
+        context.save_for_forward(numbers)
+
+    @staticmethod
+    def backward(context: Any, g: Any) -> Any:
+        return None, None, None, _Linear.apply(context.derivative, True, *context.saved_tensors, g)
+
+    @staticmethod
+    def jvp(context: Any, *changes: Any) -> Any:
+        return _Linear.apply(context.derivative, False, *context.saved_tensors, changes[3])
+
+
+def attached(
+    derivative: Derivative, numbers: Any, F: Any, x: Any, rounded: Any, values: Any, sides: Any
+) -> Any:
+    """The rounded x with its derivatives, given the values of F at x and those of the bounds.
+
+    Each step of Newton's method with a fixed Jacobian makes one more derivative right. The steps go
+    nowhere, but leave F in the graph as it is now, with whatever it closes over.
+    """
+    pushes = torch.cat([values, sides])
+    fuse = _Fuse.apply(*derivative.limit, pushes)
+    for _ in range(derivative.limit.order - 1):
+        values = values + F(_Solution.apply(derivative, numbers, x, pushes))
+        pushes = torch.cat([values, sides])
+    return _Solution.apply(derivative, numbers, rounded, pushes) + fuse

@@ -1,0 +1,114 @@
+"""Ways to run F that see each of its operations, and so the tensors that it closes over."""
+
+from collections.abc import Callable
+from typing import Any
+
+import torch
+
+_IN_PLACE = (
+    "__setitem__",
+    "__set__",
+    "__iadd__",
+    "__isub__",
+    "__imul__",
+    "__itruediv__",
+    "__ipow__",
+)
+_DOUBLES = torch.float64, torch.complex128
+
+
+def _each(nest: Any, change: Callable[[Any], Any]) -> Any:
+    if isinstance(nest, torch.Tensor):
+        return change(nest)
+    if type(nest) in (list, tuple):
+        return type(nest)([_each(item, change) for item in nest])
+    return {k: _each(v, change) for k, v in nest.items()} if type(nest) is dict else nest
+
+
+def _tensors_in(nest: Any) -> list[Any]:
+    if isinstance(nest, torch.Tensor):
+        return [nest]
+    items = (
+        nest.values() if isinstance(nest, dict) else nest if isinstance(nest, list | tuple) else ()
+    )
+    return [tensor for item in items for tensor in _tensors_in(item)]
+
+
+def _is_narrow(tensor: Any) -> bool:
+    dtype = tensor.dtype
+    return bool((dtype.is_floating_point or dtype.is_complex) and dtype not in _DOUBLES)
+
+
+def widened(tensor: Any) -> Any:
+    return tensor.to(_DOUBLES[tensor.dtype.is_complex]) if _is_narrow(tensor) else tensor
+
+
+def _is_in_place(operation: Any) -> bool:
+    name = getattr(operation, "__name__", "")
+    return name in _IN_PLACE or name.endswith("_") and not name.endswith("__")
+
+
+class Reading(torch.overrides.TorchFunctionMode):  # type: ignore[misc, unused-ignore]
+    """Collects the tensors that are used but not made."""
+
+    def __init__(self, x: Any) -> None:
+        super().__init__()
+        self.read: dict[int, Any] = {}
+        self._made = {id(x): x}
+
+    def __torch_function__(self, operation: Any, _: Any, args: Any = (), kwargs: Any = None) -> Any:
+        self.read |= {id(t): t for t in _tensors_in((args, kwargs)) if id(t) not in self._made}
+        found = operation(*args, **kwargs or {})
+        self._made |= {id(t): t for t in _tensors_in(found)}
+        return found
+
+
+class Replacing(torch.overrides.TorchFunctionMode):  # type: ignore[misc, unused-ignore]
+    """Puts other tensors in the place of those with some ids."""
+
+    def __init__(self, others: dict[int, Any]) -> None:
+        super().__init__()
+        self._others = others
+
+    def __torch_function__(self, operation: Any, _: Any, args: Any = (), kwargs: Any = None) -> Any:
+        args, kwargs = _each((args, kwargs or {}), lambda t: self._others.get(id(t), t))
+        return operation(*args, **kwargs)
+
+
+class Widening(torch.overrides.TorchFunctionMode):  # type: ignore[misc, unused-ignore]
+    """Does in double precision whatever involves a double or needs a gradient. Mere constants stay
+    as F computes them, since a comparison of them might fall the other way."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.has_widened = False
+
+    def __torch_function__(self, operation: Any, _: Any, args: Any = (), kwargs: Any = None) -> Any:
+        kwargs = kwargs or {}
+        tensors = _tensors_in((args, kwargs))
+        is_wanted = any(t.dtype in _DOUBLES or t.requires_grad for t in tensors)
+        if is_wanted and any(map(_is_narrow, tensors)) and kwargs.get("out") is None:
+            kept, self.has_widened = int(_is_in_place(operation)), True
+            args, kwargs = (*args[:kept], *_each(args[kept:], widened)), _each(kwargs, widened)
+        return operation(*args, **kwargs)
+
+
+class Watching(torch.overrides.TorchFunctionMode):  # type: ignore[misc, unused-ignore]
+    """Finds the largest rounding error among the tensors that depend on x."""
+
+    def __init__(self, x: Any) -> None:
+        super().__init__()
+        self._of_x = {id(x): x}
+
+    def __torch_function__(self, operation: Any, _: Any, args: Any = (), kwargs: Any = None) -> Any:
+        found = operation(*args, **kwargs or {})
+        if any(id(t) in self._of_x for t in _tensors_in((args, kwargs))):
+            written = args[0] if _is_in_place(operation) else found
+            self._of_x |= {id(t): t for t in _tensors_in(written)}
+        return found
+
+    def precision(self, values: Any) -> float:
+        # What is made like x, but has none of its values, needs no gradient.
+        varying = [t for t in self._of_x.values() if t.requires_grad]
+        narrow = filter(_is_narrow, [*varying, values])
+        return max((float(torch.finfo(t.dtype).eps) for t in narrow), default=0.0)
