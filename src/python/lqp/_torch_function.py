@@ -134,4 +134,4 @@ class Function:
         except RuntimeError:
             return False
         noise = max(100 * self.on_host.precision, 1e-12) * (abs(once) + abs(twice)).sum()
-        return bool(abs(once.sum() - twice.sum()) <= noise)
+        return bool(np.isfinite(noise) and abs(once.sum() - twice.sum()) <= noise)
