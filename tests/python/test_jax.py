@@ -36,6 +36,11 @@ def test_a_solve_within_a_loop_and_a_checkpoint(single):
     assert jax.jit(jax.grad(twice))(16.0) == near(1 / 32)
 
 
+def test_a_branch_that_is_not_taken(single):
+    slope = jax.grad(lambda p: jax.lax.cond(p > 2, root, jnp.negative, p))
+    assert plain(jax.jit(jax.vmap(slope))(jnp.array([4.0, 1]))) == near([0.25, -1])
+
+
 def test_a_solve_within_f(single):
     assert jax.grad(lambda p: lqp.jax.solve(lambda x: root(x) - p, [1.0], (), 0.1)[0])(3.0) == near(
         6, 1e-3
@@ -93,6 +98,11 @@ def test_a_callback_computes_in_single_precision(single):
     cube.defvjp(lambda x: (cube(x), x), lambda x, g: (on_host(lambda v, w: 3 * v**2 * w, x, g),))
     x, slope = jax.value_and_grad(lambda p: lqp.jax.solve(lambda x: cube(x) - p, [1.0])[0])(2.0)
     assert [x, slope] == near([2 ** (1 / 3), 2 ** (1 / 3) / 6], 1e-4)
+
+
+def test_a_cast_to_single_precision_loses_nothing(either):
+    F = lambda x: (x.astype(jnp.float32) + 1e6) - 1e6 - 0.3125 * x**2 - 0.3  # noqa: E731
+    assert lqp.jax.solve(F, [0.1])[0] == near((1 - 0.625**0.5) / 0.625)
 
 
 def test_control_flow_and_rules_are_widened(single):

@@ -210,6 +210,15 @@ def test_bad_keywords(single):
         single.solve(lambda x: x.sum(), [1.0, 2.0])
 
 
+def test_a_pattern_that_leaves_out_entries_is_refused(single):
+    def layer(p):
+        m = single.array([[1, 0.03], [0, 1]])
+        return single.solve(lambda x: m @ x - p, [1.0, 2.0], sparsity=np.eye(2))[0]
+
+    with pytest.raises(lqp.NotDifferentiable, match="sparsity"):
+        single.grad(layer)(single.array([1, 1]))
+
+
 def test_batches_within_batches(single):
     def layer(k, p):
         return single.solve(lambda x, p: k * x**2 - p, [1.0], (p,), upper=k)[0]

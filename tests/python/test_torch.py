@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import lqp
 import numpy as np
 import pytest
@@ -70,6 +73,37 @@ def test_a_sparse_tensor(layout):
         assert plain(x) == near([1.5, 1]) and plain(p.grad) == near([0.5, 0.125])
 
 
+@pytest.mark.filterwarnings("ignore:Sparse")
+@pytest.mark.parametrize("layout", [torch.sparse_coo, torch.sparse_csr])
+def test_the_entries_of_a_sparse_tensor_have_gradients(layout):
+    entries = torch.tensor([2.0, 4], requires_grad=True)
+    M = torch.diag(entries).to_sparse(layout=layout)
+    lqp.torch.solve(lambda x: M @ x - 1, torch.ones(2)).sum().backward()
+    assert plain(entries.grad) == near([-1 / 4, -1 / 16])
+
+
+@pytest.mark.parametrize("dtype", [torch.float32, torch.float64])
+def test_what_f_reads_may_change_in_place(dtype):
+    k, p, total = torch.ones(1, dtype=dtype), torch.ones(1, dtype=dtype, requires_grad=True), 0
+    for _ in range(2):
+        total = total + lqp.torch.solve(lambda x: k * x - p, torch.ones(1, dtype=dtype))
+        k.mul_(10)
+    total.backward()
+    assert plain(p.grad) == near([1.1])
+
+
+def test_a_tensor_that_f_first_reads_without_a_gradient():
+    p = torch.tensor(2.0, requires_grad=True)
+    lqp.torch.solve(lambda x: x - Square.apply(p) - p, torch.ones(1)).backward()
+    assert plain(p.grad) == near(5)
+
+
+def test_a_set_that_needs_a_gradient_is_refused():
+    radius = torch.tensor(1.0, requires_grad=True)
+    with pytest.raises(ValueError, match="parameters of a set"):
+        lqp.torch.solve(lambda x: x - 4, torch.ones(1), project=lqp.sets.ball(radius))
+
+
 def test_a_generator_gives_the_numbers_that_it_gives_outside():
     def noise():
         return torch.rand(3, generator=torch.Generator().manual_seed(0))
@@ -136,3 +170,10 @@ def test_the_weights_of_a_module_under_torch_func():
     each = torch.func.vmap(torch.func.grad(layer), (None, 0))
     found = each({"weight": torch.tensor([[2.0]])}, torch.tensor([1.0, 4]))
     assert np.ravel(plain(found["weight"])) == near([-0.25, -1])
+
+
+def test_the_example_in_the_manual():
+    page = (Path(__file__).parents[2] / "docs/layers.md").read_text()
+    names = {}
+    exec(re.search(r"^```py\n(.*?)^```", page, re.S | re.M)[1], names)
+    assert plain(names["p"].grad) == near([0.25])

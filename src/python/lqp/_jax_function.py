@@ -11,16 +11,18 @@ import numpy as np
 from jax.extend.core import ClosedJaxpr, Jaxpr, Literal, jaxpr_as_fun, jaxprs_in_params
 from jax.interpreters.partial_eval import dce_jaxpr
 
-from . import _jax_host, _layers
-from ._arrays import Array
-from ._colouring import Colouring
+from . import _jax_host
+from ._host_function import Colouring, HostFunction
 from ._jax_host import like
 from ._jax_widening import Value, Widening, has_narrow_parts, wide, widened
 from ._stacks import Stacks
 
+#: Up to this size, to pass an array in each call is quicker than to put it on the device once.
+_SMALL = 1000
+
 
 def _is_key(array: Any) -> bool:
-    return bool(jax.dtypes.issubdtype(array.dtype, jax.dtypes.prng_key))
+    return bool(jnp.issubdtype(array.dtype, jax.dtypes.prng_key))
 
 
 def _plain(array: Any) -> Any:
@@ -41,6 +43,8 @@ def _identity_of(value: Any, with_rules: bool) -> Any:
         return tuple(map(of, value))
     if isinstance(value, float | complex):
         return repr(complex(value))
+    if isinstance(value, jax.core.Tracer):
+        raise ValueError("a custom rule in F closes over a traced value; make that an argument")
     if hasattr(value, "__array__") and not isinstance(value, type):
         array = np.asarray(jax.random.key_data(value) if _is_key(value) else value)
         return array.dtype, array.shape, hashlib.sha256(array.tobytes()).digest()
@@ -129,7 +133,7 @@ class Program:
             if by_rows:
                 pull_back = jax.vjp(F, x)[1]
                 return each(lambda g: pull_back(g)[0], seeds)
-            product = lambda v: jax.jvp(F, (x,), (v,))[1]  # noqa: E731
+            product: Any = lambda v: jax.jvp(F, (x,), (v,))[1]  # noqa: E731
             return product(seeds) if each is None else each(product, seeds)
 
         lead = () if count is None else (count,)
@@ -146,34 +150,30 @@ class Program:
                 closed = traced(jax.lax.map)
             return _compiled(_Keyed(closed, False))
 
-    def on_host(self, pattern: Any) -> Callable[[Stacks, int], Iterator[_layers.HostFunction]]:
+    def on_host(self, pattern: Any) -> Callable[[Stacks, int], Iterator[HostFunction]]:
         """Gives F for each problem of a batch, whose arrays from some place on are F's."""
         colouring = Colouring(pattern, self._shapes[0].shape[0], self._by_rows)
         if colouring.count not in self._products:
             self._products[colouring.count] = self._compiled_products(colouring.count)
         products = self._products[colouring.count]
 
-        def bound_to(arrays: list[Any], seeds: Any) -> _layers.HostFunction:
-            def jacobian(x: Array) -> Any:
-                return colouring.matrix(np.asarray(products(seeds, x, *arrays)))
-
-            return _layers.HostFunction(
-                lambda x: np.asarray(self._values(x, *arrays)),
-                _layers.remembering(jacobian),
+        def bound_to(arrays: list[Any]) -> HostFunction:
+            return HostFunction(
+                lambda x: np.array(self._values(x, *arrays)),
+                lambda x, seeds: np.asarray(products(seeds, x, *arrays)),
+                colouring,
                 self._widening.precision,
             )
 
-        def each(stacks: Stacks, first: int) -> Iterator[_layers.HostFunction]:
+        def each(stacks: Stacks, first: int) -> Iterator[HostFunction]:
+            # What the problems share is converted once.
             @lru_cache(len(stacks.arrays))
-            def on_device(k: int, pick: int) -> Any:
-                array = stacks.arrays[k][pick]
-                return jnp.asarray(array, wide(array.dtype))
+            def converted(k: int, pick: int) -> Any:
+                array = np.asarray(stacks.arrays[k][pick], wide(stacks.arrays[k].dtype))
+                return jax.device_put(array) if array.size > _SMALL else array
 
-            seeds = jnp.asarray(colouring.seeds())
             for picks in stacks.picks.tolist():
-                yield bound_to(
-                    [on_device(*place) for place in enumerate(picks) if place[0] >= first], seeds
-                )
+                yield bound_to([converted(*place) for place in list(enumerate(picks))[first:]])
 
         return each
 

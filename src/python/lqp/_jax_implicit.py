@@ -1,7 +1,7 @@
 """Derivatives of any order for a solution z of equations that the host has linearised.
 
-With r(z, data) for all that can push the solution, the host has the linear map S in dz = S dr. While
-the same bounds hold, dS = S dJ S for the J = dr/dz, so the derivative of S needs only S again.
+With r(z, data) for all that can push the solution, the host has the linear map S in dz = S dr.
+While the same bounds hold, dS = S dJ S for J = dr/dz, so the derivative of S needs only S again.
 """
 
 from collections.abc import Callable, Sequence

@@ -25,11 +25,15 @@ _OPAQUE = ("callback", "ffi", "bitcast", "random", "rng", "nextafter", "precisio
 
 
 def _is_inexact(dtype: Any) -> bool:
-    return bool(jax.dtypes.issubdtype(dtype, jnp.inexact))
+    return bool(jnp.issubdtype(dtype, jnp.inexact))
 
 
 def wide(dtype: Any) -> Any:
     return jnp.dtype(np.complex128 if dtype.kind == "c" else float) if _is_inexact(dtype) else dtype
+
+
+def _epsilon_of(dtype: Any) -> float:
+    return float(jnp.finfo(dtype).eps)  # type: ignore[no-untyped-call, unused-ignore]
 
 
 def _cast(value: Any, dtype: Any) -> Any:
@@ -74,14 +78,14 @@ class Widening:
         jaxpr, consts = (closed, ()) if isinstance(closed, Jaxpr) else (closed.jaxpr, closed.consts)
         known = dict(zip(jaxpr.invars, given, strict=True))
 
-        def constant(value: Any, dtype: Any) -> Value:
-            return Value(jnp.asarray(value, wide(dtype)), jnp.asarray(value, dtype))
+        def constant(value: Any, aval: Any) -> Value:
+            return Value(jnp.asarray(value, wide(aval.dtype)), jnp.asarray(value, aval.dtype))
 
         def read(v: Any) -> Value:
-            return constant(v.val, v.aval.dtype) if isinstance(v, Literal) else known[v]
+            return constant(v.val, v.aval) if isinstance(v, Literal) else known[v]
 
         for v, value in zip(jaxpr.constvars, consts, strict=True):
-            known[v] = constant(value, v.aval.dtype)
+            known[v] = constant(value, v.aval)
         for step in jaxpr.eqns:
             found = self._take(step, _as_written(jaxpr, step), [read(v) for v in step.invars])
             known.update(zip(step.outvars, found, strict=True))
@@ -106,7 +110,7 @@ class Widening:
     def _keep(self, step: Any, as_written: Any, arrays: list[Any]) -> list[Any]:
         if any(_is_inexact(v.aval.dtype) for v in step.outvars):
             dtypes = [v.aval.dtype for v in (*step.invars, *step.outvars)]
-            errors = [float(jnp.finfo(d).eps) for d in dtypes if wide(d) != d]
+            errors = [_epsilon_of(d) for d in dtypes if wide(d) != d]
             self.precision = max([self.precision, *errors])
         narrow = (_cast(a, v.aval.dtype) for a, v in zip(arrays, step.invars, strict=True))
         return [widened(found) for found in as_written(*narrow)]
@@ -116,14 +120,14 @@ class Widening:
             return list(self._with_rule(step, as_written)(*arrays))
         params = {name: self._parameter(value) for name, value in step.params.items()}
         found = step.primitive.bind(*arrays, **params)
-        found = list(found) if step.primitive.multiple_results else [found]
-        if any(a.dtype != wide(a.dtype) for a in found):
+        results = list(found) if step.primitive.multiple_results else [found]
+        if any(a.dtype != wide(a.dtype) for a in results):
             return self._keep(step, as_written, arrays)
-        return found
+        return results
 
     def _parameter(self, value: Any) -> Any:
         if isinstance(value, ClosedJaxpr | Jaxpr):
-            inner = value if isinstance(value, Jaxpr) else value.jaxpr
+            inner: Any = value if isinstance(value, Jaxpr) else value.jaxpr
             shapes = [like(v.aval, wide(v.aval.dtype)) for v in inner.invars]
             closed = jax.make_jaxpr(partial(self._run, value))(*shapes)
             return closed.jaxpr if isinstance(value, Jaxpr) else closed

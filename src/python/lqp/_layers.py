@@ -1,14 +1,14 @@
 """The solve behind the layers for JAX and PyTorch. All arrays here are NumPy's."""
 
 import inspect
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from . import _solving, _terms
+from . import _solving, _terms, sets
 from ._arrays import Array
 from ._bounds import Box
+from ._host_function import HostFunction
 from ._posing import Domain, Posed
 from ._results import Result
 from ._sensitivity import NotDifferentiable
@@ -17,28 +17,9 @@ from ._traced_bounds import TracedBounds
 _KEYWORDS = inspect.signature(_solving.solve).parameters
 _OF_DOMAIN = ("project", "prox", "constraints", "terms")
 _OF_RUN = list(inspect.signature(_solving._run).parameters)[1:]
-#: A packed solution begins with its residual, its error estimate and its number of multipliers.
+#: A packed solution begins with its residual, its error estimate and its own length.
 _HEAD = 3
 CURVED = "there are second derivatives only with bounds and constraints, not with a set or terms"
-
-
-class HostFunction(NamedTuple):
-    values: Callable[[Array], Array]
-    jacobian: Callable[[Array], Any]
-    #: As in `Options`.
-    precision: float
-
-
-def remembering(jacobian: Callable[[Array], Any]) -> Callable[[Array], Any]:
-    """Posing a problem takes the Jacobian at the point where it is needed next."""
-    last: list[Any] = []
-
-    def remembered(x: Array) -> Any:
-        if not (last and np.array_equal(x, last[0])):
-            last[:] = x.copy(), jacobian(x)
-        return last[1]
-
-    return remembered
 
 
 def check_failure(failure: str) -> None:
@@ -84,6 +65,14 @@ class Layer:
         maps = {name: self._domain[name] for name in ("project", "prox")}
         return Domain(start, **self.bounds.filled(sides), **maps).box
 
+    def make_sets(self) -> None:
+        """They read their parameters only now."""
+        terms = self._domain["terms"] or ()
+        made = [(self._domain[name], None) for name in ("project", "prox")] + list(terms)
+        for given, L in made:
+            if isinstance(given, sets.Set):
+                sets._native_of(given, self.size if L is None else _terms.row_count(L))
+
     def pose(self, function: HostFunction, start: Array, sides: Array) -> Posed:
         given = self.bounds.filled(sides) | self._domain
         posed = Posed(function.values, start, jacobian=function.jacobian, **given)
@@ -96,10 +85,9 @@ class Layer:
         packed = np.full(self.width, np.nan)
         if result.success:
             y = np.empty(0) if result.multipliers is None else result.multipliers
-            head = result.residual, result.error_estimate, y.size
-            packed[: _HEAD + 2 * self.size + y.size] = np.concatenate(
-                [head, result.x, result.fun, y]
-            )
+            body = np.concatenate([result.x, result.fun, y])
+            packed[:_HEAD] = result.residual, result.error_estimate, _HEAD + body.size
+            packed[_HEAD : _HEAD + body.size] = body
         elif self.failure == "raise":
             raise NotDifferentiable(f"the solve ended as {result.status}. {result.message}")
         return packed, posed.domain.box
@@ -108,8 +96,11 @@ class Layer:
         return packed[_HEAD : _HEAD + self.size]
 
     def unpacked(self, packed: Array) -> Result | None:
-        (residual, error, rows), x, f, y = np.split(packed, _HEAD + self.size * np.arange(3))
-        if np.isnan(rows):
+        """None after a failure, and for the zeros that JAX has for a branch that is not taken."""
+        residual, error, length = packed[:_HEAD]
+        if not length > 0:
             return None
-        known: dict[str, Any] = {"error_estimate": error, "multipliers": y[: int(rows)]}
-        return Result(x, f, "solved", "", "", 0, 0, 0, residual, 0, **known)
+        x, f, y = self.x_of(packed), *np.split(packed[_HEAD + self.size : int(length)], [self.size])
+        return Result(
+            x, f, "solved", "", "", 0, 0, 0, residual, 0, error_estimate=error, multipliers=y
+        )

@@ -7,7 +7,8 @@ import numpy as np
 
 from . import _arrays, _terms
 from ._arrays import Array
-from ._layers import HostFunction, Layer
+from ._host_function import HostFunction
+from ._layers import Layer
 from ._posing import Posed
 from ._results import Result
 from ._sensitivity import Gradients, NotDifferentiable, Sensitivity, of_posed, warn_of_kink
@@ -84,13 +85,15 @@ class Response:
         self, layer: Layer, function: HostFunction, packed: Array, sides: Array, moves_bounds: bool
     ) -> None:
         self._layer, self._moves_bounds = layer, moves_bounds and sides.size > 0
-        self._refusal = "the solve has failed, so there is no solution to differentiate"
+        self._refusal = ""
         self._sensitivity: Sensitivity | None = None
         self._beside_set: _BoundsBesideSet | None = None
         if (result := layer.unpacked(packed)) is None:
             return
         posed = layer.pose(function, result.x, sides)
         try:
+            if not function.fits_its_pattern(result.x):
+                raise NotDifferentiable("the Jacobian has entries that `sparsity` leaves out")
             self._sensitivity = of_posed(posed, result)
         except NotDifferentiable as error:
             self._refusal = str(error)
@@ -107,10 +110,12 @@ class Response:
         layer = self._layer
         found = np.full((len(given), layer.size + transposed * layer.bounds.count), np.nan)
         derivative = self._backward if transposed else self._forward
+        if self._refusal and layer.failure == "raise":
+            raise NotDifferentiable(self._refusal)
+        if self._sensitivity is None:
+            return found
         for k in np.flatnonzero(np.isfinite(given).all(1)):
             try:
-                if self._sensitivity is None:
-                    raise NotDifferentiable(self._refusal)
                 found[k] = derivative(self._sensitivity, given[k])
             except NotDifferentiable:
                 if layer.failure == "raise":

@@ -1,4 +1,4 @@
-"""The arrays of a batch. Each has the same number of leading axes, of length 1 where it is shared."""
+"""The arrays of a batch. All have the same leading axes, but of length 1 where they are shared."""
 
 from collections.abc import Callable, Sequence
 from math import prod

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import numpy as np
 import torch
 
-from . import _layers
 from ._arrays import Array
-from ._colouring import Colouring
+from ._host_function import Colouring, HostFunction
 from ._torch_modes import Replacing, Watching, Widening, widened
 
 
@@ -48,42 +48,48 @@ class Colourings:
         return self._made[by_rows]
 
 
+def _snapshot(tensor: Any) -> Any:
+    """What is larger is shared, and PyTorch raises an error if it has changed in place."""
+    is_small = tensor.layout == torch.strided and tensor.numel() <= 10_000
+    # A copy made within `no_grad` would lose the gradient for later uses too.
+    return tensor.clone() if is_small and torch.is_grad_enabled() else tensor
+
+
 class Function:
     """F in double precision, unless it refuses that; then in that of x0."""
 
     def __init__(
-        self,
-        F: Callable[..., Any],
-        args: tuple[Any, ...],
-        start: Any,
-        others: dict[int, Any],
-        colourings: Colourings,
+        self, F: Callable[..., Any], args: tuple[Any, ...], start: Any, plain: dict[int, Any]
     ) -> None:
-        """`others` stand on the host for the tensors with those ids."""
-        self._F, self._args, self._others, self._colourings = F, args, others, colourings
+        """On the host, the `plain` tensors stand for those with their ids."""
+        self._F, self._args, self._plain, self._start = F, args, plain, array_of(start)
         self._device, self._dtype, self._widens = start.device, torch.float64, True
-        x = array_of(start)
         try:
-            precision = self._probe(x)
+            self._precision = self._probe()
         except RuntimeError:
             self._dtype, self._widens = start.dtype, False
-            precision = self._probe(x)
-        self.on_host = _layers.HostFunction(
-            self._values, _layers.remembering(self._jacobian), precision
-        )
-        self._by_rows = not (colourings.prefers_columns and self.has_differentiable_rules(x))
+            self._precision = self._probe()
 
-    def __call__(self, x: Any, *modes: Any) -> Any:
+    def on_host(self, colourings: Colourings) -> HostFunction:
+        by_rows = not (colourings.prefers_columns and self.has_differentiable_rules(self._start))
+        products = partial(self._products, by_rows=by_rows)
+        return HostFunction(self._values, products, colourings.of(by_rows), self._precision)
+
+    def in_graph(self, x: Any) -> Any:
+        """What F reads may change before the gradient is taken, so the graph gets copies."""
+        return self._call(x, [Widening()] * self._widens + [Replacing(x, _snapshot)]).double()
+
+    def _call(self, x: Any, modes: list[Any]) -> Any:
         """The last mode sees each operation first."""
         with ExitStack() as stack:
-            for mode in modes or ([Widening()] if self._widens else []):
+            for mode in modes:
                 stack.enter_context(mode)
             is_double, args = self._dtype == torch.float64, self._args
             doubled = (widened(a) if is_double and torch.is_tensor(a) else a for a in args)
-            values = self._F(x.to(self._dtype), *doubled)
+            values = self._F(x.to(self._dtype, copy=True), *doubled)
             if isinstance(values, list | tuple):
                 values = torch.stack([torch.as_tensor(v).squeeze() for v in values])
-            values = values.to_dense().reshape(-1)
+            values = (values if values.layout == torch.strided else values.to_dense()).reshape(-1)
         if len(values) != len(x):
             raise ValueError(f"F(x) has {len(values)} entries, but there are {len(x)} unknowns")
         return values
@@ -91,16 +97,18 @@ class Function:
     def _tensor(self, values: Array) -> Any:
         return torch.tensor(values, dtype=self._dtype, device=self._device)
 
-    def _at(self, x: Any, *modes: Any) -> Any:
-        modes = modes or ((Widening(),) if self._widens else ())
-        return self(x, *modes, *([Replacing(self._others)] if self._others else []))
+    def _at(self, x: Any, modes: list[Any] | None = None) -> Any:
+        modes = modes or [Widening()] * self._widens
+        if self._plain:
+            modes = [*modes, Replacing(x, lambda tensor: self._plain.get(id(tensor), tensor))]
+        return self._call(x, modes)
 
-    def _probe(self, x: Array) -> float:
+    def _probe(self) -> float:
         """Raises whatever F or its gradient would, and returns F's precision."""
         with torch.enable_grad():
-            point = self._tensor(x).requires_grad_()
+            point = self._tensor(self._start).requires_grad_()
             watching, widening = Watching(point), Widening()
-            values = self._at(point, watching, *([widening] if self._widens else []))
+            values = self._at(point, [watching] + [widening] * self._widens)
             if values.requires_grad:
                 torch.autograd.grad(values.sum(), point, retain_graph=True, allow_unused=True)
         self._widens = widening.has_widened
@@ -114,17 +122,11 @@ class Function:
         with torch.enable_grad():
             point = self._tensor(x).requires_grad_()
             output = self._at(point)
-            if not by_rows:
+            if not by_rows and output.requires_grad:
                 weights = torch.zeros_like(output, requires_grad=True)
-                output, point = (
-                    torch.autograd.grad(output, point, weights, create_graph=True)[0],
-                    weights,
-                )
+                how = {"create_graph": True, "materialize_grads": True}
+                output, point = torch.autograd.grad(output, point, weights, **how)[0], weights
             return _products(output, point, torch.as_tensor(seeds).to(output))
-
-    def _jacobian(self, x: Array) -> Any:
-        colouring = self._colourings.of(self._by_rows)
-        return colouring.matrix(self._products(x, colouring.seeds(), self._by_rows))
 
     def has_differentiable_rules(self, x: Array) -> bool:
         """PyTorch takes a rule that it cannot see into for a constant, and says nothing."""
@@ -133,5 +135,7 @@ class Function:
             once, twice = self._products(x, u, True) * v, self._products(x, v, False) * u
         except RuntimeError:
             return False
-        noise = max(100 * self.on_host.precision, 1e-12) * (abs(once) + abs(twice)).sum()
-        return bool(np.isfinite(noise) and abs(once.sum() - twice.sum()) <= noise)
+        if not np.isfinite([once, twice]).all():
+            return False
+        noise = max(100 * self._precision, 1e-12) * (abs(once) + abs(twice)).sum()
+        return bool(abs(once.sum() - twice.sum()) <= noise)

@@ -1,6 +1,7 @@
 """A solution in PyTorch's graph, with a linear map from the host as its derivative."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,11 +19,11 @@ class Limit(NamedTuple):
     refusal: str
 
 
+@dataclass(frozen=True)
 class Derivative:
-    """The response of each problem of a batch, and how far the graph may be differentiated."""
-
-    def __init__(self, responses: Sequence[Response], limit: Limit) -> None:
-        self.responses, self.limit = responses, limit
+    #: One for each problem of a batch.
+    responses: Sequence[Response]
+    limit: Limit
 
 
 def _batch_first(tensor: Any, axis: int | None, count: int) -> Any:

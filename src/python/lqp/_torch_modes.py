@@ -40,7 +40,16 @@ def _is_narrow(tensor: Any) -> bool:
 
 
 def widened(tensor: Any) -> Any:
-    return tensor.to(_DOUBLES[tensor.dtype.is_complex]) if _is_narrow(tensor) else tensor
+    if not _is_narrow(tensor):
+        return tensor
+    if tensor.requires_grad and tensor.layout != torch.strided:
+        # The conversion of a sparse tensor would refuse the dense gradient of a product.
+        entries = tensor.to_sparse_coo().coalesce()
+        values = widened(entries.values())
+        return torch.sparse_coo_tensor(
+            entries.indices(), values, tensor.shape, check_invariants=False
+        )
+    return tensor.to(_DOUBLES[tensor.dtype.is_complex])
 
 
 def _is_in_place(operation: Any) -> bool:
@@ -48,31 +57,36 @@ def _is_in_place(operation: Any) -> bool:
     return name in _IN_PLACE or name.endswith("_") and not name.endswith("__")
 
 
-class Reading(torch.overrides.TorchFunctionMode):  # type: ignore[misc, unused-ignore]
-    """Collects the tensors that are used but not made."""
+class Replacing(torch.overrides.TorchFunctionMode):  # type: ignore[misc, unused-ignore]
+    """Puts `other(tensor)` in the place of each tensor that F reads but has not made."""
 
-    def __init__(self, x: Any) -> None:
+    def __init__(self, x: Any, other: Callable[[Any], Any] = lambda tensor: tensor) -> None:
         super().__init__()
-        self.read: dict[int, Any] = {}
-        self._made = {id(x): x}
+        self.read: list[Any] = []
+        self._other, self._known = other, {id(x): x}
+
+    def _replaced(self, tensor: Any) -> Any:
+        if id(tensor) not in self._known:
+            self.read.append(tensor)
+            self._known[id(tensor)] = self._other(tensor)
+        return self._known[id(tensor)]
 
     def __torch_function__(self, operation: Any, _: Any, args: Any = (), kwargs: Any = None) -> Any:
-        self.read |= {id(t): t for t in _tensors_in((args, kwargs)) if id(t) not in self._made}
-        found = operation(*args, **kwargs or {})
-        self._made |= {id(t): t for t in _tensors_in(found)}
+        args, kwargs = _each((args, kwargs or {}), self._replaced)
+        found = operation(*args, **kwargs)
+        self._known |= {id(t): t for t in _tensors_in(found) if id(t) not in self._known}
         return found
 
 
-class Replacing(torch.overrides.TorchFunctionMode):  # type: ignore[misc, unused-ignore]
-    """Puts other tensors in the place of those with some ids."""
+class Guarding(torch.overrides.TorchFunctionMode):  # type: ignore[misc, unused-ignore]
+    """Notices when a tensor that needs a gradient is taken for a mere number."""
 
-    def __init__(self, others: dict[int, Any]) -> None:
-        super().__init__()
-        self._others = others
+    has_lost_gradient = False
 
     def __torch_function__(self, operation: Any, _: Any, args: Any = (), kwargs: Any = None) -> Any:
-        args, kwargs = _each((args, kwargs or {}), lambda t: self._others.get(id(t), t))
-        return operation(*args, **kwargs)
+        if operation is torch.Tensor.__float__ and args[0].requires_grad:
+            self.has_lost_gradient, args = True, (args[0].detach(),)
+        return operation(*args, **kwargs or {})
 
 
 class Widening(torch.overrides.TorchFunctionMode):  # type: ignore[misc, unused-ignore]

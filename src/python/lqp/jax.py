@@ -15,7 +15,7 @@ import numpy as np
 from . import _jax_function, _jax_host, _layers, _programs
 from ._arrays import Array
 from ._bounds import LOWER
-from ._colouring import pattern_of
+from ._host_function import pattern_of
 from ._jax_double import in_double
 from ._jax_host import in_words, like, to_words
 from ._jax_implicit import Equations, solution
@@ -96,8 +96,8 @@ def solve(
 
     def respond(solved: Stacks, given: Array, transposed: bool, moved: Any) -> Array:
         with _jax_host.precision(True):
-            pairs = zip(problems(solved), given, strict=True)
-            return np.array([Response(layer, *p, moved[0]).apply(v, transposed) for p, v in pairs])
+            responses = (Response(layer, f, x, sides, moved[0]) for f, x, sides in problems(solved))
+            return np.array([r.apply(v, transposed) for r, v in zip(responses, given, strict=True)])
 
     equations = Equations(
         layer.x_of,

@@ -1,7 +1,7 @@
 """A solve that PyTorch can differentiate, with autograd or with `torch.func`."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from math import inf
 from typing import Any
 
@@ -10,11 +10,11 @@ import torch
 
 from . import _layers
 from ._bounds import LOWER
-from ._colouring import pattern_of
+from ._host_function import pattern_of
 from ._response import Response
 from ._torch_function import Colourings, Function, array_of
 from ._torch_implicit import Derivative, Limit, attached
-from ._torch_modes import Reading, widened
+from ._torch_modes import Guarding, Replacing, Widening, widened
 from ._traced_bounds import TracedBounds
 
 __all__ = ["solve"]
@@ -39,6 +39,13 @@ def _constant_of(leaf: Any) -> Any:
     return None if _may_move(leaf) else array_of(leaf)
 
 
+def _require_constant_sets(layer: _layers.Layer) -> None:
+    with Guarding() as guard:
+        layer.make_sets()
+    if guard.has_lost_gradient:
+        raise ValueError("no gradient reaches the parameters of a set; detach them")
+
+
 class _Problems:
     """Those of one call, of which `vmap` makes many."""
 
@@ -47,50 +54,44 @@ class _Problems:
     ) -> None:
         self._layer, self._F, self._args = layer, F, args
         self._colourings = Colourings(pattern_of(sparsity, layer.size), layer.size)
-        self._solved: list[tuple[Function, Any, Any]] = []
-        self._responses: list[Response] = []
-        self._limit = Limit(2, "PyTorch's layer has no derivatives beyond the second")
+        self.responses: list[Response] = []
+        self.limit = Limit(2, "PyTorch's layer has no derivatives beyond the second")
         if layer.is_curved:
-            self._limit = Limit(1, _layers.CURVED)
+            self.limit = Limit(1, _layers.CURVED)
         self.read: list[Any] = []
 
     def find_what_is_read(self, start: Any) -> None:
         """The host needs plain tensors in their place."""
-        for dtype in (start.dtype, torch.float64):
-            x = start.to(dtype)
-            with suppress(RuntimeError), Reading(x) as reading:
-                self._F(x, *self._args)
-                self.read = list(reading.read.values())
+        for dtype, mode in ((torch.float64, Widening()), (start.dtype, nullcontext())):
+            x = start.to(dtype, copy=True)
+            with suppress(RuntimeError), mode, Replacing(x) as reading:
+                self._F(x, *self._args).reshape(-1)
+                self.read = reading.read
                 return
 
     def solve(self, start: Any, sides: Any, *plain: Any) -> tuple[Any, Any, Any]:
-        """x, x for the type of x0, and the problem's number."""
-        layer, guess, values = self._layer, array_of(start), array_of(sides).copy()
+        """x, x for the type of x0, and the problem's number. It becomes the last problem."""
+        layer, guess, values = self._layer, array_of(start).copy(), array_of(sides).copy()
         pairs = zip(self.read, plain, strict=True)
         others = {id(was): widened(now) if was.requires_grad else now for was, now in pairs}
         inside = torch.as_tensor(np.clip(guess, *layer.box(guess, values))).to(start)
-        function = Function(self._F, self._args, inside, others, self._colourings)
-        packed, box = layer.solve(function.on_host, guess.copy(), values)
-        self._solved.append((function, packed, values))
+        self.function = Function(self._F, self._args, inside, others)
+        on_host = self.function.on_host(self._colourings)
+        packed, box = layer.solve(on_host, guess, values)
+        self._last = on_host, packed, values
         x = layer.x_of(packed)
-        rounded = _layers.rounded_into(box, x, _NARROW.get(start.dtype, float))
-        exact, rounded = (
-            torch.tensor(v, dtype=torch.float64).to(start.device) for v in (x, rounded)
-        )
-        return exact, rounded, torch.tensor(len(self._solved) - 1, device="cpu")
+        both = x, _layers.rounded_into(box, x, _NARROW.get(start.dtype, float))
+        exact, rounded = (torch.tensor(v, dtype=torch.float64, device=start.device) for v in both)
+        return exact, rounded, torch.tensor(len(self.responses), device="cpu")
 
-    def values(self, x: Any) -> Any:
-        return self._solved[0][0](x).double()
-
-    def linearise(self) -> Derivative:
+    def linearise_the_last(self) -> None:
         """Now, since F may have changed by the time that a gradient is asked for."""
-        for function, packed, sides in self._solved[len(self._responses) :]:
-            self._responses.append(Response(self._layer, function.on_host, packed, sides, True))
-            x = self._layer.x_of(packed)
-            is_in_doubt = self._limit.order > 1 and np.isfinite(x).all()
-            if is_in_doubt and not function.has_differentiable_rules(x):
-                self._limit = Limit(1, "PyTorch cannot differentiate F twice at the solution")
-        return Derivative(self._responses, self._limit)
+        on_host, packed, sides = self._last
+        self.responses.append(Response(self._layer, on_host, packed, sides, True))
+        x = self._layer.x_of(packed)
+        is_in_doubt = self.limit.order > 1 and np.isfinite(x).all()
+        if is_in_doubt and not self.function.has_differentiable_rules(x):
+            self.limit = Limit(1, "PyTorch cannot differentiate F twice at the solution")
 
 
 class _Solve(torch.autograd.Function):  # type: ignore[misc, unused-ignore]
@@ -99,7 +100,7 @@ class _Solve(torch.autograd.Function):  # type: ignore[misc, unused-ignore]
     @staticmethod
     def forward(problems: _Problems, *tensors: Any) -> Any:
         solved = problems.solve(*tensors)
-        problems.linearise()
+        problems.linearise_the_last()
         return solved
 
     @staticmethod
@@ -137,6 +138,8 @@ def solve(
         raise ValueError(f"x0 must be a vector, but its shape is {tuple(start.shape)}")
     traced = TracedBounds((lower, upper, bounds), _constant_of)
     layer = _layers.Layer(len(start), traced, failure, keywords)
+    if layer.is_curved and torch.is_grad_enabled():
+        _require_constant_sets(layer)
     problems = _Problems(layer, F, args if isinstance(args, tuple) else (args,), sparsity)
     parts = (v.reshape(-1).to(start.device, torch.float64) for v in traced.variables)
     sides = torch.cat([torch.zeros(0, dtype=torch.float64, device=start.device), *parts])
@@ -149,9 +152,12 @@ def solve(
         with torch.inference_mode(False):
             # Autograd does not take what was made for inference.
             x, rounded, numbers = problems.solve(start, sides, *(t.clone() for t in problems.read))
-    values = problems.values(x)
+    values = problems.function.in_graph(x)
     if _may_move(values) or _may_move(sides):
+        if not problems.responses:
+            problems.linearise_the_last()
+        derivative = Derivative(problems.responses, problems.limit)
         rounded = attached(
-            problems.linearise(), numbers, problems.values, x, rounded, values, sides
+            derivative, numbers, problems.function.in_graph, x, rounded, values, sides
         )
     return rounded.to(start.dtype)
