@@ -1,5 +1,4 @@
 import lqp
-import numpy as np
 import pytest
 
 ca = pytest.importorskip("casadi")
@@ -23,5 +22,5 @@ def test_a_failed_integrator_leaves_f_undefined(blowing_up):
 def test_also_within_a_python_function(blowing_up):
     r = lqp.solve(lambda x: blowing_up(x).full(), [0.1], tol=1e-6)
     assert r.success and r.x == pytest.approx([0.9], abs=1e-5)
-    with pytest.raises(RuntimeError, match="mismatching shape"):
-        lqp.solve(lambda x: blowing_up(np.ones(3)).full(), [0.1])
+    with pytest.raises(RuntimeError, match="number of inputs"):
+        lqp.solve(lambda x: blowing_up(x, x).full(), [0.1])

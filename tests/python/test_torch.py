@@ -1,4 +1,5 @@
 import re
+from itertools import product
 from pathlib import Path
 
 import lqp
@@ -29,12 +30,11 @@ def test_autograd_has_two_derivatives():
         slope(lambda q: slope(lambda r: slope(root, r), q), p)
 
 
-@pytest.mark.parametrize("first", ["jacfwd", "jacrev"])
-@pytest.mark.parametrize("third", ["jacfwd", "jacrev"])
-def test_a_third_derivative_is_refused(first, third):
-    first, third = getattr(torch.func, first), getattr(torch.func, third)
+@pytest.mark.parametrize("modes", list(product(["jacfwd", "jacrev"], repeat=3)), ids="-".join)
+def test_a_third_derivative_is_refused(modes):
+    first, second, third = (getattr(torch.func, mode) for mode in modes)
     with pytest.raises(lqp.NotDifferentiable, match="beyond the second"):
-        third(first(first(root)))(torch.tensor(4.0))
+        third(second(first(root)))(torch.tensor(4.0))
 
 
 class Square(torch.autograd.Function):

@@ -110,10 +110,16 @@ class Program:
             self._shapes = [like(a, wide(a.dtype)) for a in closed.in_avals]
             self._closed = self._widened(closed) if has_narrow_parts(closed.jaxpr) else closed
             self._values = _compiled(_Keyed(self._closed, False))
-            try:
-                self._by_rows = _only_reverses(self._traced_products(False, None).jaxpr)
-            except TypeError:
-                self._by_rows = True
+            self._by_rows = not self._has_forward_rules()
+
+    def _has_forward_rules(self) -> bool:
+        def change(x: Any, *arrays: Any) -> Any:
+            return jax.jvp(lambda at: self(at, *arrays), (x,), (x,))
+
+        try:
+            return not _only_reverses(jax.make_jaxpr(change)(*self._shapes).jaxpr)
+        except TypeError:
+            return False
 
     def _widened(self, closed: Any) -> Any:
         def evaluate(x: Any, *arrays: Any) -> Any:
@@ -127,21 +133,18 @@ class Program:
     def __call__(self, x: Any, *arrays: Any) -> Any:
         return jaxpr_as_fun(self._closed)(x, *map(widened, arrays))[0]
 
-    def _traced_products(self, by_rows: bool, count: int | None, each: Any = None) -> Any:
-        def products(seeds: Any, x: Any, *arrays: Any) -> Any:
-            F = lambda at: self(at, *arrays)  # noqa: E731
-            if by_rows:
-                pull_back = jax.vjp(F, x)[1]
-                return each(lambda g: pull_back(g)[0], seeds)
-            product: Any = lambda v: jax.jvp(F, (x,), (v,))[1]  # noqa: E731
-            return product(seeds) if each is None else each(product, seeds)
-
-        lead = () if count is None else (count,)
-        seeds = jax.ShapeDtypeStruct((*lead, *self._shapes[0].shape), np.float64)
-        return jax.make_jaxpr(products)(seeds, *self._shapes)
-
     def _compiled_products(self, count: int) -> Any:
-        traced = partial(self._traced_products, self._by_rows, count)
+        def products(each: Any, seeds: Any, x: Any, *arrays: Any) -> Any:
+            F = lambda at: self(at, *arrays)  # noqa: E731
+            if not self._by_rows:
+                return each(lambda v: jax.jvp(F, (x,), (v,))[1], seeds)
+            pull_back = jax.vjp(F, x)[1]
+            return each(lambda g: pull_back(g)[0], seeds)
+
+        def traced(each: Any) -> Any:
+            seeds = jax.ShapeDtypeStruct((count, *self._shapes[0].shape), np.float64)
+            return jax.make_jaxpr(partial(products, each))(seeds, *self._shapes)
+
         with _jax_host.precision(True):
             try:
                 closed = traced(lambda product, seeds: jax.vmap(product)(seeds))
