@@ -88,6 +88,7 @@ LQP_FUNCTION Sensitivity::Sensitivity(const Composite& problem, const Result& re
     detail::refuse("the result has ", n, " unknowns, and is not one of this problem");
   model_ = std::make_shared<detail::LocalModel<double>>(problem, result, options);
   if (!model_->derivative) fail("the Jacobian is not finite at the solution");
+  if (model_->derivative->is_rough) fail("the set's map has too few digits to be differentiated");
 }
 
 LQP_FUNCTION void Sensitivity::fail(const char* why) const {

@@ -208,6 +208,15 @@ def test_a_solver_of_friction():
     assert solver.sensitivity().jvp([1, 0]) == approx([-1, 0.5])
 
 
+def test_a_projection_with_few_digits_is_refused():
+    def project(x):
+        return (x / max(1, np.linalg.norm(x))).astype(np.float32)
+
+    r = lqp.solve(lambda x: x - [3, 4], [0, 0], project=project, tol=1e-6)
+    with pytest.raises(NotDifferentiable, match="too few digits"):
+        lqp.sensitivity(r, np.eye(2), project=project)
+
+
 def test_a_tie_on_a_simplex():
     r = lqp.solve(lambda x: [1, 1, 2], [1, 0, 0], project="simplex")
     assert not lqp.sensitivity(r, np.zeros((3, 3)), project="simplex").unique

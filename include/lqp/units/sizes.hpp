@@ -228,6 +228,7 @@ class Sizes {
     share_in_blocks(of_x);
     share_in_blocks(in_rows_);
     add_up_terms(in_rows_, of_f);
+    if (!jacobian->has_entries() && at.magnitude > 0) limit_guessed_terms(at);
     of_f = (of_f + at.f.template cast<double>().cwiseAbs()).cwiseMax(nothing);
     of_x = of_x.cwiseMax(nothing);
     share_in_blocks(of_f);
@@ -235,6 +236,16 @@ class Sizes {
     // A size that has overflowed would excuse anything.
     return is_taken_ =
                !context_->space.any(!is_finite((of_f.sum() + of_x.sum()) / accuracy.epsilon));
+  }
+
+  /// Without scales, a floor may be in the wrong units by far. So it is asked of the rows too.
+  void limit_guessed_terms(const Point<Scalar>& at) {
+    const auto x = at.x.template cast<double>().cwiseAbs();
+    if (!context_->space.any(
+            (x.array() > 0 && x.array() < accuracy.floor * in_rows_.array()).any()))
+      return;
+    add_up_terms(in_rows_ = x, work_);
+    of_f = of_f.cwiseMin((work_.array() + accuracy.floor * largest(work_)).matrix());
   }
 
   /// Products with random vectors that point into the box. Among many rows, some cancel in three.

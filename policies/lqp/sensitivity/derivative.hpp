@@ -18,6 +18,8 @@ class Derivative {
 
   /// Newton's correction of the solution; zero where the linearised problem is singular.
   Vector correction;
+  /// Whether the set has no derivative of its own, and too few digits for differences.
+  bool is_rough = false;
 
   virtual ~Derivative() = default;
   /// Nothing where the solution jumps or ceases to exist.

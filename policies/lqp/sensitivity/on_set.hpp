@@ -26,6 +26,7 @@ class DerivativeOnSet final : public Derivative<Real> {
     Vector image = z_ = x - problem.weights.cwiseProduct(problem.at.f);
     problem.set->apply(image, 1);
     branch_ = std::make_unique<Branch>(slopes_at(z_));
+    this->is_rough = branch_->slopes.precision > epsilon<Real> && looks_rough();
     const Vector move = answer(image - x);
     this->correction = move.cwiseProduct(problem.of_x);
     find_kinks(move, norm(image - x));
@@ -123,6 +124,21 @@ class DerivativeOnSet final : public Derivative<Real> {
     Vector sizes = v.cwiseAbs();
     for (Index i = 0; i < n_; ++i) sizes[blocks_[i]] = std::max(sizes[blocks_[i]], sizes[i]);
     return sizes(blocks_);
+  }
+
+  /// Differences of a map that has fewer digits than a double are noise. A kink at z spoils none
+  /// of these second differences, and one nearby few.
+  bool looks_rough() const {
+    int rough = 0;
+    for (unsigned seed = 20; seed < 28; ++seed) {
+      const Vector step = 1e-7 * random_signs<Real>(n_, seed);
+      const auto image = [&](Real k) {
+        Vector y = z_ + k * step;
+        return problem_.set->apply(y, 1), y;
+      };
+      rough += norm(image(3) - 2 * image(2) + image(1)) > 1e-10;
+    }
+    return rough > 2;
   }
 
   /// The change of x that a natural residual stands for; zero where the system is singular.

@@ -77,7 +77,8 @@ class NewtonCorrection {
       system_.start(context, scaled);
     }
     bounds_ = shift_ = at.x;
-    const Scales<Scalar>* scales = sizes.jacobian->has_entries() ? &sizes.scales() : nullptr;
+    const bool has_diagonal = sizes.jacobian->has_entries() && sizes.scales().by_diagonal;
+    const auto* scales = has_diagonal ? &sizes.scales() : nullptr;
     for (Index i = 0; i < at.x.size(); ++i) {
       const auto [lower, upper] = context.space[i];
       bounds_[i] = at.f[i] > 0 ? lower : upper;
