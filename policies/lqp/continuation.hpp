@@ -2,7 +2,7 @@
 #pragma once
 
 #include <lqp/composite.hpp>
-#include <lqp/sensitivity/path_point.hpp>
+#include <lqp/continuation/path_point.hpp>
 
 namespace lqp {
 
