@@ -9,8 +9,8 @@ namespace lqp {
 struct PathOptions {
   /// A step that takes so many iterations more than the last has failed, and is halved.
   Index iterations_per_step = 25;
-  /// Below this share of the way so far the branch has ended, as at a fold, and any solution at the
-  /// path's end will do.
+  /// Below this share of the way so far the branch has ended, as at a fold. The path then goes on
+  /// along any solutions.
   double least_step = 1e-6;
 };
 
@@ -22,6 +22,43 @@ const Function& function_of(const Problem<Function>& problem) {
 }
 inline const AnyFunction& function_of(const Composite& problem) { return problem.problem.function; }
 
+/// Where a path stands, and how far it dares to go next.
+struct PathProgress {
+  PathPoint last;
+  /// The furthest solution that was met and refused, and where the first branch has ended.
+  std::optional<PathPoint> stray = {};
+  std::optional<double> fold = {};
+  double step = 1;
+
+  /// When even the other branches give out, the end is solved from the last point.
+  bool has_given_up() const { return fold && step < 1.0 / 256; }
+
+  /// `next` is empty if the step to that place has failed.
+  void note(double to, std::optional<PathPoint> next, bool continues, double least_step) {
+    step = (to - last.t) * (continues ? 2 : 0.5);
+    if (continues) {
+      last = std::move(*next);
+    } else if (next && (!stray || stray->t < to)) {
+      stray = std::move(next);
+    }
+    if (fold || last.t == 1 || step >= least_step * std::max(last.t, least_step)) return;
+    fold = last.t;
+    step = 1;
+    if (stray && stray->t > last.t) last = std::move(*stray);
+  }
+
+  std::string remark() const {
+    if (fold) {
+      return text(" The path could not be followed beyond ", Rounded{*fold},
+                  " of its length, where it has a fold or a jump, so the point may lie on another "
+                  "branch.");
+    }
+    return last.sensitivity
+               ? ""
+               : " With no Jacobian, it is not known whether the path has kept its branch.";
+  }
+};
+
 }  // namespace detail
 
 /// `move_to(t)` changes the solver's F, and `from` is its solution for t = 0. Returns the result
@@ -29,6 +66,7 @@ inline const AnyFunction& function_of(const Composite& problem) { return problem
 /// sensitivity, and counts only if it has stayed on its branch.
 template <class SolverType, std::invocable<double> Move>
 Result follow(SolverType& solver, const Move& move_to, Result from, const PathOptions& path = {}) {
+  using detail::Halt;
   if (!from.solved()) detail::refuse("a path must begin at a solution");
   struct Restore {
     Options &options, given = options;
@@ -43,18 +81,18 @@ Result follow(SolverType& solver, const Move& move_to, Result from, const PathOp
     return ++total.evaluations, f;
   };
   move_to(0);
-  detail::PathPoint last(solver.problem, 0, std::move(from), total.limits());
-  Index iterations = 0, allowed = path.iterations_per_step;
-  for (double step = 1;;) {
-    const bool has_ended = step < path.least_step * std::max(last.t, path.least_step);
-    const double to = has_ended ? 1 : std::min(last.t + step, 1.0);
+  detail::PathProgress progress{{solver.problem, 0, std::move(from), total.limits()}};
+  detail::PathPoint& last = progress.last;
+  for (Index iterations = 0, allowed = path.iterations_per_step;;) {
+    const bool gives_up = progress.has_given_up();
+    const double to = gives_up ? 1 : std::min(last.t + progress.step, 1.0);
     SolutionChange start{last.result.x, last.result.multipliers};
-    if (const auto slope = has_ended ? std::nullopt : last.tangent(evaluate, 1)) {
+    if (const auto slope = gives_up ? std::nullopt : last.tangent(evaluate, 1)) {
       start.x += (to - last.t) * slope->x;
       start.multipliers += (to - last.t) * slope->multipliers;
     }
     const Index left = kept.given.max_iterations - iterations;
-    solver.options.max_iterations = has_ended ? left : std::min(left, allowed);
+    solver.options.max_iterations = gives_up ? left : std::min(left, allowed);
     solver.options.time_limit = total.limits().time_limit;
     move_to(to);
     if constexpr (requires { solver.problem.multipliers; })
@@ -63,35 +101,34 @@ Result follow(SolverType& solver, const Move& move_to, Result from, const PathOp
     iterations += result.iterations;
     total.evaluations += result.evaluations;
     total.factorizations += result.factorizations;
-
-    step = (to - last.t) / 2;
     // A method may begin with many cheap steps, before it takes Newton's.
     if (result.solved() || (result.factorizations == 0 && allowed < 16 * path.iterations_per_step))
       allowed = result.iterations + path.iterations_per_step;
-    if (result.solved() && !has_ended) {
-      detail::PathPoint next(solver.problem, to, result, total.limits());
+
+    bool has_arrived = gives_up;
+    if (!gives_up) {
+      std::optional<detail::PathPoint> next;
+      if (result.solved()) next.emplace(solver.problem, to, result, total.limits());
       // A test that was cut short has shown nothing.
-      if (last.leads_to(next, evaluate) && total.halt() == detail::Halt::none)
-        last = std::move(next), step *= 4;
+      const bool continues =
+          next && (progress.fold || (last.leads_to(*next, evaluate) && total.halt() == Halt::none));
+      progress.note(to, std::move(next), continues, path.least_step);
+      has_arrived = continues && to == 1;
       move_to(to);
     }
-    const detail::Halt halt =
-        result.status == Status::interrupted ? detail::Halt::interrupted : total.halt();
-    if (has_ended) {
-      result.message += detail::text(
-          " The path could not be followed beyond ", detail::Rounded{last.t},
-          " of its length, where it has a fold or a jump, so the point may lie on another branch.");
-    } else if (last.t < 1 && halt == detail::Halt::none && iterations < kept.given.max_iterations) {
+    const Halt halt = result.status == Status::interrupted ? Halt::interrupted : total.halt();
+    if (has_arrived) {
+      result.message += progress.remark();
+    } else if (halt == Halt::none && iterations < kept.given.max_iterations) {
       continue;
-    } else if (last.t < 1) {
-      result.status = halt == detail::Halt::none         ? Status::iteration_limit
-                      : halt == detail::Halt::time_limit ? Status::time_limit
-                                                         : Status::interrupted;
+    } else {
+      result.status = halt == Halt::none         ? Status::iteration_limit
+                      : halt == Halt::time_limit ? Status::time_limit
+                                                 : Status::interrupted;
       result.message = detail::text("The path was left at ", detail::Rounded{last.t},
                                     " of its length, at a limit or an interrupt.");
+      if (progress.fold) result.message += progress.remark();
     }
-    if (!last.sensitivity && last.t == 1)
-      result.message += " With no Jacobian, it is not known whether the path has kept its branch.";
     result.iterations = iterations;
     result.evaluations = total.evaluations;
     result.factorizations = total.factorizations;
