@@ -1,6 +1,7 @@
 """What a .nl file may hold beside complementarity conditions, and what is refused."""
 
 import os
+import shutil
 import subprocess
 from math import inf
 
@@ -102,6 +103,7 @@ def test_a_nonlinear_row_is_so_whatever_the_header_counts(nl):
     assert solution(nl(rows=rows, nonlinear=0, network=[1, 0])) == [3, 2]
 
 
+@pytest.mark.skipif(not shutil.which(os.environ.get("CXX", "c++")), reason="needs a compiler")
 def test_an_imported_function_is_called(nl, tmp_path):
     (tmp_path / "cube.cpp").write_text("""
         #include <funcadd.h>
