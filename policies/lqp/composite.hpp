@@ -127,8 +127,7 @@ class Solver<Composite, MethodType> {
     if (!feasibility_) {
       const Index n = given_.size();
       const AnyFunction zero = Affine{Eigen::SparseMatrix<double>(n, n), Vector::Zero(n)};
-      Options limits = clock_->limits();
-      limits.precision = 0;
+      const Options limits = clock_->limits();
       Function linear(zero, problem.terms, n);
       Problem<Function&> alone{linear};
       linear.open(problem.problem, limits, alone.lower, alone.upper);

@@ -80,8 +80,13 @@ Result follow(SolverType& solver, const Move& move_to, Result from, const PathOp
     detail::call<double>(detail::function_of(solver.problem), x, f);
     return ++total.evaluations, f;
   };
+  const auto point_at = [&](double t, Result solution) {
+    Options options = total.limits();
+    options.precision = kept.given.precision;
+    return detail::PathPoint(solver.problem, t, std::move(solution), options);
+  };
   move_to(0);
-  detail::PathProgress progress{{solver.problem, 0, std::move(from), total.limits()}};
+  detail::PathProgress progress{point_at(0, std::move(from))};
   detail::PathPoint& last = progress.last;
   for (Index iterations = 0, allowed = path.iterations_per_step;;) {
     const bool gives_up = progress.has_given_up();
@@ -108,7 +113,7 @@ Result follow(SolverType& solver, const Move& move_to, Result from, const PathOp
     bool has_arrived = gives_up;
     if (!gives_up) {
       std::optional<detail::PathPoint> next;
-      if (result.solved()) next.emplace(solver.problem, to, result, total.limits());
+      if (result.solved()) next = point_at(to, result);
       // A test that was cut short has shown nothing.
       const bool continues =
           next && (progress.fold || (last.leads_to(*next, evaluate) && total.halt() == Halt::none));

@@ -68,8 +68,7 @@ class Ledger {
   Options limits() const {
     return {.time_limit = std::max(0.0, time_limit_ - seconds()),
             .threads = threads_,
-            .interrupt = interrupt_,
-            .precision = precision};
+            .interrupt = interrupt_};
   }
 
   [[gnu::noinline]] double seconds() const {

@@ -9,6 +9,13 @@
 
 namespace lqp::detail {
 
+/// Gives each block the largest of its values. The labels are those of a set's `label_blocks`.
+void share_largest(const std::vector<Index>& labels, auto& values) {
+  for (Index i = 0; i < values.size(); ++i)
+    values[labels[i]] = std::max(values[labels[i]], values[i]);
+  for (Index i = 0; i < values.size(); ++i) values[i] = values[labels[i]];
+}
+
 template <class Scalar>
 class Sizes {
   using Vector = VectorOf<Double<Scalar>>;
@@ -147,9 +154,7 @@ class Sizes {
     if (!context_->space.set()) return;
     blocks_.resize(values.size());
     (*context_->space.set())->label_blocks(blocks_, 0);
-    for (Index i = 0; i < values.size(); ++i)
-      values[blocks_[i]] = std::max(values[blocks_[i]], values[i]);
-    for (Index i = 0; i < values.size(); ++i) values[i] = values[blocks_[i]];
+    share_largest(blocks_, values);
   }
 
   /// The steps λ are powers of 16, so that there are few.

@@ -25,24 +25,24 @@ class ActiveSet {
   explicit ActiveSet(Linearised<Real>& problem)
       : j(problem.scaled(problem.rows, problem.columns)),
         errors(problem.precision * j.cwiseAbs()),
+        space_(problem.space),
         ledger_(problem.ledger) {
     const Index n = j.rows();
     sides = gaps_ = correction = Vector::Zero(n);
-    on_bound = pressed = is_fixed_ = std::vector<bool>(n);
+    on_bound = pressed = std::vector<bool>(n);
     forces_ = problem.at.f.cwiseProduct(problem.rows);
     for (Index i = 0; i < n; ++i) {
       const auto [lower, upper] = problem.space[i];
       const Real x = problem.at.x[i];
-      is_fixed_[i] = lower == upper;
-      sides[i] = (is_fixed_[i] ? forces_[i] >= 0 : x - lower <= upper - x) ? 1 : -1;
+      sides[i] = (is_fixed(space_, i) ? forces_[i] >= 0 : x - lower <= upper - x) ? 1 : -1;
       gaps_[i] = std::min(x - lower, upper - x) / problem.columns[i];
-      pressed[i] = is_fixed_[i] || sides[i] * forces_[i] > gaps_[i];
+      pressed[i] = is_fixed(space_, i) || sides[i] * forces_[i] > gaps_[i];
     }
     of_x_ = problem.of_x.cwiseQuotient(problem.columns);
     of_f_ = problem.of_f.cwiseProduct(problem.rows);
     if (!settle()) estimate_margins();
     for (Index i = 0; i < n; ++i) {
-      const bool is_kink = !is_fixed_[i] && values_[i] <= margins_[i];
+      const bool is_kink = !is_fixed(space_, i) && values_[i] <= margins_[i];
       if (is_kink) kinks.push_back(i);
       on_bound[i] = pressed[i] || is_kink;
       pressed[i] = pressed[i] && (!is_kink || values_[i] > margins_[i] / safety * 2);
@@ -77,7 +77,7 @@ class ActiveSet {
       if (!rest || !find_margins(held, move += *rest)) return false;
       bool is_settled = true;
       for (Index i = 0; i < move.size(); ++i) {
-        if (!is_fixed_[i] && values_[i] < -margins_[i]) held[i].flip(), is_settled = false;
+        if (!is_fixed(space_, i) && values_[i] < -margins_[i]) held[i].flip(), is_settled = false;
       }
       if (is_settled) return pressed = held, correction = move, true;
     }
@@ -101,7 +101,7 @@ class ActiveSet {
       const Real size = held[i] ? of_f_[i] : of_x_[i];
       values_[i] += held[i] ? sides[i] * forces_[i] : gaps_[i];
       margins_[i] += safety * epsilon * size;
-      is_any_small |= !is_fixed_[i] && values_[i] < std::cbrt(epsilon) * size;
+      is_any_small |= !is_fixed(space_, i) && values_[i] < std::cbrt(epsilon) * size;
     }
     for (unsigned seed = 2; is_any_small && seed < 4; ++seed) {
       const Vector noise = epsilon * of_f_.cwiseProduct(random_signs<Real>(move.size(), seed));
@@ -120,10 +120,10 @@ class ActiveSet {
     margins_ = 300 * std::max(error, Real(ledger_.precision)) * sizes;
   }
 
+  const Space<Real>& space_;
   Ledger& ledger_;
   /// `values_` has the force of an unknown that is held, and else its gap.
   Vector gaps_, forces_, of_x_, of_f_, values_, margins_;
-  std::vector<bool> is_fixed_;
   std::deque<std::pair<std::vector<bool>, std::unique_ptr<SingularSystem<Real>>>> systems_;
 };
 

@@ -61,14 +61,6 @@ struct Linearised {
     return left.asDiagonal() * jacobian * right.asDiagonal();
   }
 
-  /// For the solves that a derivative takes.
-  Options limits(std::optional<double> tolerance = {}) const {
-    Options given = ledger.limits();
-    given.tolerance = tolerance;
-    given.precision = 0;
-    return given;
-  }
-
  private:
   /// An entry like 1e-60, from an unknown that is zero but for rounding, would drag the fit along.
   /// It is left out if it is negligible both in the sizes and in the caller's units.

@@ -82,7 +82,7 @@ class LocalModel {
   }
 
   void find_point(const Composite& given, const Result& result) {
-    auto& terms = whole.terms;
+    const auto& terms = whole.terms;
     if (!terms.has_entries)
       refuse("a sensitivity needs the matrices of the terms, and not operators");
     if (result.multipliers.size() != terms.rows)
@@ -94,14 +94,11 @@ class LocalModel {
     space.assign(whole.size(), [&](Index i) { return Interval<Real>{lower[i], upper[i]}; });
     if (lower.set()) space.restrict_to(*lower.set());
 
-    const Vector y = terms.shared_out(result.multipliers);
     problem.at.resize(space.size());
     Vector &z = problem.at.x, &g = problem.at.f;
-    z << result.x, y;
-    terms.subtract_transposed(y, g.head(n) = result.f);
-    terms.multiply(result.x, g.tail(y.size()));
-    g.tail(y.size()) -= terms.offset;
-    if (terms.curvature.size() > 0) g.tail(y.size()) += terms.curvature.cwiseProduct(y);
+    z << result.x, terms.shared_out(result.multipliers);
+    g.head(n) = result.f;
+    whole.add_terms(z, g);
     // Other bounds than those of the solve would give a wrong derivative, and no sign of it.
     problem.at.residual = space.template measure<Path::either>(z, g)[1];
     problem.at.magnitude = z.template lpNorm<Eigen::Infinity>();

@@ -168,7 +168,9 @@ class DerivativeOnBox final : public Derivative<Real> {
   }
 
   Result solved(const auto& linear, Index size, std::optional<double> tolerance) {
-    Result result = lqp::solve(linear, Vector::Zero(size), problem_.limits(tolerance));
+    Options options = problem_.ledger.limits();
+    options.tolerance = tolerance;
+    Result result = lqp::solve(linear, Vector::Zero(size), options);
     problem_.ledger.factorizations += result.factorizations;
     return result;
   }

@@ -122,8 +122,8 @@ class DerivativeOnSet final : public Derivative<Real> {
   /// The largest size in each unknown's block.
   Vector by_block(const Vector& v) const {
     Vector sizes = v.cwiseAbs();
-    for (Index i = 0; i < n_; ++i) sizes[blocks_[i]] = std::max(sizes[blocks_[i]], sizes[i]);
-    return sizes(blocks_);
+    share_largest(blocks_, sizes);
+    return sizes;
   }
 
   /// Differences of a map that has fewer digits than a double are noise. A kink at z spoils none

@@ -76,7 +76,7 @@ class SingularSystem {
       return (transposed ? Vector(m.transpose() * v) : Vector(m * v)).cwiseProduct(free_);
     };
     const Real goal = is_singular_ ? 0 : tolerated / 1000 * norm(b);
-    Vector x = Vector::Zero(b.size()), residual = b, step, again;
+    Vector x = Vector::Zero(b.size()), residual = b, terms = x, step, again;
     Real left = norm(b);
     for (int round = 0; round < 30 && left > goal; ++round) {
       const Real wanted = std::clamp(goal / left / 2, Real(1e-12), Real(0.1));
@@ -85,11 +85,12 @@ class SingularSystem {
       if (is_singular_ && !invert(step, again, transposed, wanted)) return {};
       x += is_singular_ ? step - weight * again : step;
       residual = b - times(a_, x);
-      const Vector rounding = 4 * epsilon<Real> * times(a_.cwiseAbs(), x.cwiseAbs());
+      terms = times(a_.cwiseAbs(), x.cwiseAbs());
+      const Vector rounding = 4 * epsilon<Real> * terms;
       const Real before = std::exchange(left, norm((residual.cwiseAbs() - rounding).cwiseMax(0)));
       if (!(left < before / 2)) break;
     }
-    const Vector rounding = 100 * epsilon<Real> * times(a_.cwiseAbs(), x.cwiseAbs());
+    const Vector rounding = 100 * epsilon<Real> * terms;
     const bool solves = (residual.array().abs() <= tolerated * norm(b) + rounding.array()).all();
     return solves && x.allFinite() ? std::optional(x) : std::nullopt;
   }

@@ -69,8 +69,13 @@ class PrimalDualFunction final : public Splitting<Real> {
       return dense_.values ? add_product(dense_, z.data(), g.data(), workers)
                            : add_product(sparse_, z.data(), g.data(), workers);
     }
-    const Index m = terms.size();
     force(z.head(n_), g.head(n_));
+    add_terms(z, g);
+  }
+
+  /// Completes a value whose first part holds F.
+  void add_terms(Input z, Output g) {
+    const Index m = terms.size();
     terms.subtract_transposed(z.tail(m), g.head(n_));
     terms.multiply(z.head(n_), g.tail(m));
     g.tail(m) -= terms.offset;
