@@ -2,7 +2,6 @@
 #include <nanobind/stl/string.h>
 
 #include <lqp/set/box.hpp>
-#include <lqp/support/random.hpp>
 
 #include "python/bindings.hpp"
 #include "python/inputs.hpp"
@@ -20,16 +19,6 @@ template <class Array>
 auto row_of(const Array& array, Index k) {
   using Row = std::conditional_t<std::is_same_v<Array, Rows>, const Vector, Vector>;
   return Eigen::Map<Row>(array.data() + k * array.shape(1), Index(array.shape(1)));
-}
-
-/// The multipliers may differ among the solutions while x does not.
-bool has_unique_x(Sensitivity& sensitivity, Index n) {
-  try {
-    if (!sensitivity.is_unique()) sensitivity.vjp(detail::Random(0).vector(n, -1, 1));
-    return true;
-  } catch (const NotDifferentiable&) {
-    return false;
-  }
 }
 
 /// Each array has a row for each program, or for each that differs; lqp/_programs.py has checked

@@ -1,3 +1,5 @@
+#include <lqp/support/random.hpp>
+
 #include "python/bindings.hpp"
 #include "python/function.hpp"
 #include "python/results.hpp"
@@ -29,6 +31,15 @@ Sensitivity sensitivity_of(const Function& function, nb::handle given, nb::handl
 
 }  // namespace
 
+bool has_unique_x(Sensitivity& sensitivity, Index n) {
+  try {
+    if (!sensitivity.is_unique()) sensitivity.vjp(detail::Random(0).vector(n, -1, 1));
+    return true;
+  } catch (const NotDifferentiable&) {
+    return false;
+  }
+}
+
 void bind_sensitivity(nb::module_& module) {
   using namespace nb::literals;
   const nb::exception<NotDifferentiable> error(module, "NotDifferentiable", PyExc_ValueError);
@@ -49,6 +60,7 @@ void bind_sensitivity(nb::module_& module) {
           "x"_a.none(), "multipliers"_a.none())
       .def("kinks", &Sensitivity::kinks)
       .def("is_unique", &Sensitivity::is_unique)
+      .def("has_unique_x", &has_unique_x)
       .def("error_estimate", &Sensitivity::error_estimate)
       .def("factorizations", &Sensitivity::factorizations);
 }

@@ -17,8 +17,8 @@ from ._traced_bounds import TracedBounds
 _KEYWORDS = inspect.signature(_solving.solve).parameters
 _OF_DOMAIN = ("project", "prox", "constraints", "terms")
 _OF_RUN = list(inspect.signature(_solving._run).parameters)[1:]
-#: A packed solution begins with its residual, its error estimate and its own length.
-_HEAD = 3
+#: A packed solution begins with its residual and its own length.
+_HEAD = 2
 CURVED = "there are second derivatives only with bounds and constraints, not with a set or terms"
 
 
@@ -86,7 +86,7 @@ class Layer:
         if result.success:
             y = np.empty(0) if result.multipliers is None else result.multipliers
             body = np.concatenate([result.x, result.fun, y])
-            packed[:_HEAD] = result.residual, result.error_estimate, _HEAD + body.size
+            packed[:_HEAD] = result.residual, _HEAD + body.size
             packed[_HEAD : _HEAD + body.size] = body
         elif self.failure == "raise":
             raise NotDifferentiable(f"the solve ended as {result.status}. {result.message}")
@@ -97,10 +97,8 @@ class Layer:
 
     def unpacked(self, packed: Array) -> Result | None:
         """None after a failure, and for the zeros that JAX has for a branch that is not taken."""
-        residual, error, length = packed[:_HEAD]
+        residual, length = packed[:_HEAD]
         if not length > 0:
             return None
         x, f, y = self.x_of(packed), *np.split(packed[_HEAD + self.size : int(length)], [self.size])
-        return Result(
-            x, f, "solved", "", "", 0, 0, 0, residual, 0, error_estimate=error, multipliers=y
-        )
+        return Result(x, f, "solved", "", "", 0, 0, 0, residual, 0, multipliers=y)

@@ -19,16 +19,6 @@ def warn_of_other_solutions() -> None:
     warnings.warn(f"the solution is not unique, so {words}", RuntimeWarning, stacklevel=4)
 
 
-def _has_unique_x(sensitivity: Sensitivity, size: int) -> bool:
-    """The multipliers may differ among the solutions while x does not."""
-    try:
-        if not sensitivity.unique:
-            sensitivity.vjp(np.random.default_rng(0).normal(size=size))
-    except NotDifferentiable:
-        return False
-    return True
-
-
 class _BoundsBesideSet:
     """The sensitivity on a set knows no bounds. But to move a bound is to measure x from another
     origin, which changes only F and the rows."""
@@ -137,7 +127,7 @@ class Response:
         self._warn_of_ties()
         if sensitivity.kinks > 0:
             warn_of_kink()
-        if not _has_unique_x(sensitivity, dx.size):
+        if not sensitivity._has_unique_x:
             warn_of_other_solutions()
         return dx
 

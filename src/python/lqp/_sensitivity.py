@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from functools import cached_property
 from math import inf
 from typing import Any, NamedTuple
 
@@ -61,6 +62,10 @@ class Sensitivity:
         """False if other solutions, or other multipliers, lie nearby. Only what they share then has
         a derivative."""
         return self._native.is_unique()
+
+    @cached_property
+    def _has_unique_x(self) -> bool:
+        return self._native.has_unique_x(self._size)
 
     @property
     def factorizations(self) -> int:
