@@ -83,6 +83,14 @@ class AnyMethod {
   using Stepper = detail::PointedStepper<ContextType>;
   detail::AnyStepper<Erased> erased_stepper() const;
 
+  /// None if a parameter is given, as the driver must see that it is used.
+  detail::AnyShortcut shortcut_on_box() const {
+    return given_.empty() ? held_->make_shortcut(false) : nullptr;
+  }
+  detail::AnyShortcut shortcut_with_rows() const {
+    return given_.empty() ? held_->make_shortcut(true) : nullptr;
+  }
+
   /// A parameter that has been set by name must have an effect, or else the solve is refused.
   void note_given(std::string_view parameter) { given_.emplace_back(parameter); }
   bool uses(std::string_view parameter, const Situation<double>& situation) const {
@@ -97,6 +105,7 @@ class AnyMethod {
   struct Interface {
     virtual ~Interface() = default;
     virtual detail::AnyStepper<Erased> make_stepper() const = 0;
+    virtual detail::AnyShortcut make_shortcut(bool with_rows) const = 0;
     /// A copy of the method, with `visit` applied to each parameter.
     virtual std::shared_ptr<const Interface> visited(const Visit& visit) const = 0;
     virtual void append_name_to(std::string& out) const = 0;
@@ -115,6 +124,16 @@ class AnyMethod {
       } else {
         return detail::AnyStepper<Erased>(method);
       }
+    }
+    detail::AnyShortcut make_shortcut([[maybe_unused]] bool with_rows) const override {
+      // A shortcut points into itself, and so is made in place.
+      if constexpr (requires { method.shortcut_with_rows(); }) {
+        if (with_rows) return detail::AnyShortcut(new auto(method.shortcut_with_rows()));
+      }
+      if constexpr (requires { method.shortcut_on_box(); }) {
+        if (!with_rows) return detail::AnyShortcut(new auto(method.shortcut_on_box()));
+      }
+      return nullptr;
     }
     std::shared_ptr<const Interface> visited(const Visit& visit) const override {
       const auto copy = std::make_shared<Model>(method);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lqp/driver/any_shortcut.hpp>
 #include <lqp/driver/driver.hpp>
 
 namespace lqp {
@@ -10,6 +11,7 @@ namespace lqp {
 /// - `parameters()` and `for_each_part(self, visit)`: what can be set by name, in it and its parts;
 /// - `free_of_units()`: unless a tolerance is set, the scale-invariant stopping test is used;
 /// - `needs_matrix`: a sequence does not compile it for a type of F that never has one;
+/// - `shortcut_on_box()`, `shortcut_with_rows()`: an exact method to try first; see `Shortcut`;
 /// - `fejer_monotone`: `check` tests that no step moves away from a solution;
 /// - `erased_stepper()` and `visit_parameters(visit)`, if it keeps another method behind a pointer:
 ///   that method's stepper for any F, and its parameters.
@@ -31,8 +33,11 @@ ResultOf<typename Start::Scalar> solve(ProblemOrFunction&& problem,
   if constexpr (detail::is_problem<std::remove_cvref_t<ProblemOrFunction>>) {
     using Function = std::remove_reference_t<decltype((problem.function))>;
     ResultOf<Scalar> result;
-    detail::Driver<Scalar, Function, MethodType>(problem.function, method)
-        .run(problem.domain(), Eigen::Ref<const VectorOf<Scalar>>(start), options, result);
+    const Eigen::Ref<const VectorOf<Scalar>> x(start);
+    if (!detail::BoxShortcut<Scalar, Function, MethodType>(method).solve(
+            problem.function, problem.domain(), x, options, result))
+      detail::Driver<Scalar, Function, MethodType>(problem.function, method)
+          .run(problem.domain(), x, options, result);
     return result;
   } else {
     return solve(Problem<ProblemOrFunction&>(problem), start, method, options);

@@ -27,6 +27,7 @@ class Solver {
   explicit Solver(ProblemType given, const MethodType& method = {}, OptionsOf<Scalar> settings = {})
       : problem(std::move(given)),
         options(std::move(settings)),
+        shortcut_(method),
         driver_(problem.function, method) {}
 
   /// A new q, for an affine F.
@@ -44,8 +45,11 @@ class Solver {
   /// The result stays valid until the next solve.
   const ResultOf<Scalar>& solve(ConstVectorRefOf<Scalar> start) {
     given_ = start;
+    if (shortcut_.solve(problem.function, problem.domain(), given_, options, result_))
+      return started_ = true, result_;
     driver_.run(problem.domain(), given_, options, result_);
-    if (!std::exchange(started_, true)) {
+    started_ = true;
+    if (!std::exchange(has_reserved_, true)) {
       driver_.reserve_all(result_.x.size());
       result_.method.reserve(200);
     }
@@ -68,10 +72,11 @@ class Solver {
     }
   }
 
+  detail::BoxShortcut<Scalar, Function, MethodType> shortcut_;
   detail::Driver<Scalar, Function, MethodType> driver_;
   ResultOf<Scalar> result_;
   VectorOf<Scalar> given_;
-  bool started_ = false;
+  bool started_ = false, has_reserved_ = false;
 };
 
 }  // namespace lqp

@@ -4,6 +4,7 @@
 
 #include <lqp/auto/thresholds.hpp>
 #include <lqp/certified.hpp>
+#include <lqp/driver/shortcut.hpp>
 #include <lqp/methods.hpp>
 #include <lqp/problem/problem.hpp>
 #include <lqp/stepper/primal_dual.hpp>
@@ -148,6 +149,17 @@ struct AutoWith {
   static constexpr void for_each_part(Self& self, Visit visit) {
     visit(self.linear);
     visit(self.thresholds);
+  }
+
+  /// An ablation leaves these out, so as to reach the stages.
+  auto shortcut_on_box() const {
+    return Shortcut<stepper::Lemke::Exact<detail::Double<Linear>>>(
+        skip_stage == 0 ? thresholds.small_size : 0, thresholds.warm_residual);
+  }
+  auto shortcut_with_rows() const {
+    const int on = skip_stage == 0 ? 1 : 0;
+    return Shortcut<stepper::DualActiveSet::Exact<detail::Double<Linear>>>(
+        on * thresholds.largest_dual_dense, on * thresholds.largest_dual_sparse);
   }
 
   using Definition = decltype(default_sequence<Linear>());

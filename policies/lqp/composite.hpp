@@ -2,6 +2,7 @@
 #pragma once
 
 #include <lqp/lqp.hpp>
+#include <lqp/transform/dense_rows.hpp>
 #include <lqp/transform/primal_dual.hpp>
 
 namespace lqp {
@@ -11,8 +12,44 @@ inline Term linear_constraint(LinearMap a, Bound<> lower, Bound<> upper) {
   return {set::Box{std::move(lower), std::move(upper)}, std::move(a)};
 }
 
-/// Solves through the primal-dual form, and keeps it between solves. The bounds and F's data may
-/// change in between, but not the terms. `Options::termination` sees that form.
+namespace detail {
+
+/// Changes nothing if it refuses the sides.
+void set_sides(std::vector<Term>& terms, const auto& low, const auto& high) {
+  Index count = 0;
+  for (const Term& term : terms) {
+    if (term.function->sides()[0] == nullptr) refuse("only linear constraints have sides");
+    count += term.map.rows();
+  }
+  if (low.size() != count || high.size() != count)
+    refuse("there are ", low.size(), " low sides and ", high.size(), " high ones for ", count,
+           " rows");
+  for (Index i = 0; i < count; ++i) {
+    if (!(low[i] <= high[i] && low[i] < infinite_bound && high[i] > -infinite_bound))
+      refuse("no number lies between ", low[i], " and ", high[i], " in row ", i);
+  }
+  for (Index first = 0; Term & term : terms) {
+    const Index rows = term.map.rows();
+    const auto lower = low.segment(first, rows), upper = high.segment(first, rows);
+    if (!term.function.move_sides(lower, upper)) term.function = set::Box{lower, upper};
+    first += rows;
+  }
+}
+
+template <class MethodType>
+auto shortcut_with_rows(const MethodType& method) {
+  if constexpr (requires { method.shortcut_with_rows(); }) {
+    return method.shortcut_with_rows();
+  } else {
+    return AnyShortcut();
+  }
+}
+
+}  // namespace detail
+
+/// Solves by the method's shortcut, if it has one for the problem, and else through the primal-dual
+/// form. Both are kept between solves. The bounds, F's data and the sides of constraints may change
+/// in between, but nothing else of the terms. `Options::termination` sees the primal-dual form.
 template <SolutionMethod MethodType>
 class Solver<Composite, MethodType> {
   using Function = detail::PrimalDualFunction<detail::Double<MethodType>>;
@@ -25,45 +62,43 @@ class Solver<Composite, MethodType> {
   Index message_base = 0;
 
   explicit Solver(Composite given, const MethodType& method = {}, Options settings = {})
-      : problem(std::move(given)), options(std::move(settings)), method_(method) {}
+      : problem(std::move(given)),
+        options(std::move(settings)),
+        method_(method),
+        shortcut_(detail::shortcut_with_rows(method)) {}
+
+  /// A new q, for an affine F.
+  void set_vector(ConstVectorRef q) { problem.problem.function.set_vector(q); }
+
+  /// New sides for the rows of all terms in turn, which must be linear constraints.
+  void set_sides(ConstVectorRef low, ConstVectorRef high) {
+    detail::set_sides(problem.terms, low, high);
+    has_new_sides_ = true;
+  }
 
   /// The multipliers start where the last solve left them, unless that went astray.
   const Result& solve(ConstVectorRef start) {
-    deadline_ = {options.time_limit, options.interrupt};
-    const Index n = start.size();
-    prepare(n);
-    const auto& terms = function_->terms;
-    Vector both = Vector::Zero(function_->size());
-    both.head(n) = given_ = start;
-    if (problem.multipliers.size() > 0) {
-      if (problem.multipliers.size() != terms.rows)
-        detail::refuse("there are ", problem.multipliers.size(), " multipliers for ", terms.rows,
-                       " rows");
-      detail::require_finite(problem.multipliers, "multipliers");
-      both.tail(terms.size()) = terms.shared_out(problem.multipliers);
-    }
-    // Sharing out would forget a part, and with it that this solve continues the last.
-    if (last_.size() > 0 && problem.multipliers == terms.summed(last_))
-      both.tail(terms.size()) = last_;
+    deadline_ = {options.time_limit, options.interrupt, options.seconds_spent};
+    given_ = start;
+    has_run_ = true;
     feasibility_.reset();
-    map_back(*(whole_ = &inner_->solve(both)), n);
-    if (!result_.solved() && result_.status != Status::not_finite && !deadline_.has_passed() &&
-        result_.status != Status::interrupted)
-      test_feasibility();
-    if (feasibility_ && feasibility_->status == Status::infeasible) report_clash();
+    took_shortcut_ = take_shortcut();
+    if (!took_shortcut_) solve_primal_dual();
     if (!went_astray()) problem.multipliers = result_.multipliers;
     result_.seconds = deadline_.seconds();
     return result_;
   }
 
   const Result& solve() {
-    if (!inner_) detail::refuse("the first solve needs a start");
-    return solve(Vector(went_astray() ? given_ : result_.x));
+    if (!has_run_) detail::refuse("the first solve needs a start");
+    return solve(went_astray() ? given_ : result_.x);
   }
 
+  /// Whether the last result is the shortcut's, which takes only a monotone F.
+  bool took_shortcut() const { return took_shortcut_; }
   /// After a failure: whether some x was found that meets the constraints and the bounds.
   bool has_feasible_point() const { return feasibility_ && feasibility_->solved(); }
-  /// The primal-dual form, and its last result.
+  /// Unless it `took_shortcut`: the primal-dual form, and its last result.
   const Problem<AnyFunction>& primal_dual() const { return inner_->problem; }
   const Result& primal_dual_result() const { return *whole_; }
 
@@ -74,7 +109,73 @@ class Solver<Composite, MethodType> {
 
   bool went_astray() const { return detail::has_gone_astray(result_.status); }
 
+  /// An observer is shown the start and the end once the shortcut has succeeded. If it asks to stop
+  /// at the start, the driver reports that.
+  bool take_shortcut() {
+    is_stopped_ = false;
+    auto* const shortcut = detail::pointer_to(shortcut_);
+    const Structure<double> f = detail::structure_of<double>(problem.problem.function);
+    const Index n = given_.size(), multipliers = problem.multipliers.size();
+    if (!shortcut || !rows_.survey(problem.terms, n) ||
+        !shortcut->suits(f, rows_.count, rows_.entries) ||
+        (multipliers > 0 && multipliers != rows_.count))
+      return false;
+    std::optional<detail::LinearRows> rows = rows_.view(problem.terms);
+    if (rows && multipliers > 0) rows->multipliers = problem.multipliers.data();
+    const auto* const start =
+        rows ? shortcut->open(f, problem.problem, *rows, given_, options) : nullptr;
+    const bool is_watched = start && detail::is_watched(options);
+    if (is_watched) {
+      seen_.x = Eigen::Map<const Vector>(start->values, n);
+      seen_.f = Eigen::Map<const Vector>(start->gradient, n);
+      seen_.residual = start->residual;
+    }
+    if (!start || !shortcut->finish(options, result_)) return false;
+    if (result_.status == Status::infeasible) describe_clash();
+    if (!is_watched) return true;
+    const bool goes_on = options.first_observed > 0 ||
+                         options.observer({0, 1, seen_.residual, seen_.x, seen_.f, {}, false});
+    if (result_.iterations == 0) return true;
+    if (!goes_on) return is_stopped_ = true, false;
+    seen_.f = Eigen::Map<const Vector>(start->gradient, n);
+    options.observer({1, result_.evaluations, result_.residual, result_.x, seen_.f, {}, false});
+    return true;
+  }
+
+  void solve_primal_dual() {
+    const Index n = given_.size();
+    prepare(n);
+    const auto& terms = function_->terms;
+    Vector both = Vector::Zero(function_->size());
+    both.head(n) = given_;
+    if (problem.multipliers.size() > 0) {
+      if (problem.multipliers.size() != terms.rows)
+        detail::refuse("there are ", problem.multipliers.size(), " multipliers for ", terms.rows,
+                       " rows");
+      detail::require_finite(problem.multipliers, "multipliers");
+      both.tail(terms.size()) = terms.shared_out(problem.multipliers);
+    }
+    // Sharing out would forget a part, and with it that this solve continues the last.
+    if (last_.size() > 0 && problem.multipliers == terms.summed(last_))
+      both.tail(terms.size()) = last_;
+    map_back(*(whole_ = &inner_->solve(both)), n);
+    if (!result_.solved() && result_.status != Status::not_finite && !deadline_.has_passed() &&
+        result_.status != Status::interrupted)
+      test_feasibility();
+    if (!feasibility_ || feasibility_->status != Status::infeasible) return;
+    result_.status = Status::infeasible;
+    result_.certificate.setZero(n + terms.rows).tail(terms.rows) =
+        terms.summed(feasibility_->certificate.tail(terms.size()));
+    describe_clash();
+  }
+
   void prepare(Index n) {
+    if (std::exchange(has_new_sides_, false) && function_ &&
+        !function_->terms.move_sides(problem.terms)) {
+      inner_.reset();
+      function_.reset();
+      last_.resize(0);
+    }
     const Index expected = function_ ? function_->primal().size() : problem.problem.function.size();
     if (expected >= 0 && expected != n)
       detail::refuse("the start has ", n, " entries, but there are ", expected, " unknowns");
@@ -86,6 +187,7 @@ class Solver<Composite, MethodType> {
       inner_.emplace(Problem<AnyFunction>{AnyFunction::sharing(function_)}, method_);
     inner_->problem.domain() = std::move(domain);
     inner_->options = options;
+    inner_->options.seconds_spent = deadline_.seconds();
     inner_->options.variable_name = [this, n](Index i) {
       const auto& terms = function_->terms;
       return i < n ? detail::variable_name(options, i)
@@ -94,11 +196,13 @@ class Solver<Composite, MethodType> {
     const bool may_be_slow = !detail::structure_of<double>(*function_).affine() &&
                              !detail::structure_of<double>(*function_).tells_only_parts();
     if (!options.observer && !may_be_slow) return;
+    inner_->options.first_observed = 0;
     inner_->options.observes_residual &= bool(options.observer);
     inner_->options.observer = [this, n, may_be_slow](const Progress& p) {
-      if (may_be_slow && p.iteration == steps_before_feasibility && !test_feasibility())
+      if (is_stopped_ ||
+          (may_be_slow && p.iteration == steps_before_feasibility && !test_feasibility()))
         return false;
-      return !options.observer ||
+      return !options.observer || p.iteration < options.first_observed ||
              options.observer({p.iteration, function_->evaluations(), p.residual,
                                seen_.x = p.x.head(n), seen_.f = p.f.head(n), p.records, false});
     };
@@ -135,25 +239,24 @@ class Solver<Composite, MethodType> {
     return feasibility_->status != Status::infeasible;
   }
 
-  [[gnu::cold]] void report_clash() {
-    const auto& terms = function_->terms;
-    const Index n = given_.size();
-    const Vector weights = terms.summed(feasibility_->certificate.tail(terms.size()));
-    result_.status = Status::infeasible;
-    result_.certificate.setZero(n + terms.rows).tail(terms.rows) = weights;
-    std::string rows;
-    Index count = 0;
-    for (Index k = 0; k < terms.rows; ++k) {
-      if (weights[k] != 0 && ++count <= 5)
-        rows += (count > 1 ? ", " : "") + terms.name_of_row(k, message_base);
+  void describe_clash() {
+    const auto weights = result_.certificate.tail(result_.multipliers.size());
+    const Index count = (weights.array() != 0).count(), most_named = 5;
+    std::string& message = result_.message = "There is no solution: no x within the bounds meets ";
+    if (count > 1) message += "all of ";
+    for (Index k = 0, named = 0; k < weights.size() && named < most_named; ++k) {
+      if (weights[k] == 0) continue;
+      if (named++ > 0) message += ", ";
+      detail::append_row_name(message, problem.terms, k, message_base);
     }
-    result_.message = detail::text("There is no solution: no x within the bounds meets ",
-                                   count > 1 ? "all of " : "", rows,
-                                   count > 5 ? detail::text(" and ", count - 5, " more") : "",
-                                   ". The certificate has been verified. Check those constraints.");
+    if (count > most_named) detail::append_text(message, " and ", count - most_named, " more");
+    message += ". The certificate has been verified. Check those constraints.";
   }
 
   MethodType method_;
+  decltype(detail::shortcut_with_rows(method_)) shortcut_;
+  detail::DenseRows<detail::Double<MethodType>> rows_;
+  bool has_run_ = false, took_shortcut_ = false, has_new_sides_ = false, is_stopped_ = false;
   std::shared_ptr<Function> function_;
   std::optional<Solver<Problem<AnyFunction>, MethodType>> inner_;
   Result result_;

@@ -15,6 +15,7 @@
 #include <lqp/proximal.hpp>
 #include <lqp/stepper/contact_gauss_seidel.hpp>
 #include <lqp/stepper/contact_newton.hpp>
+#include <lqp/stepper/dual_active_set.hpp>
 #include <lqp/stepper/extragradient.hpp>
 #include <lqp/stepper/forward_backward_forward.hpp>
 #include <lqp/stepper/forward_reflected_backward.hpp>
@@ -63,6 +64,9 @@ using Lemke = Polished<stepper::Lemke>;
 
 /// C. E. Lemke and J. T. Howson's method for games of two players, 1964; Lemke's on other LCPs.
 using LemkeHowson = Polished<FirstOf<WhereItSuits<stepper::LemkeHowson>, Stage<stepper::Lemke>>>;
+
+/// The dual active-set method of D. Goldfarb and A. Idnani, 1983.
+using DualActiveSet = Polished<stepper::DualActiveSet>;
 
 /// Projected Gauss-Seidel with over-relaxation.
 using GaussSeidel = stepper::GaussSeidel;

@@ -12,12 +12,31 @@ AnyFunction gradient_of(const M& p, ConstVectorRef q) {
   if (p.rows() != p.cols() || p.rows() != q.size())
     refuse("P is ", p.rows(), " x ", p.cols(), ", but q has ", q.size(), " entries");
   std::shared_ptr<const void> owned;
-  bool has_upper = false, has_lower = false;
-  view_of(p, owned).for_each([&](Index i, Index j, double value) {
+  const auto view = view_of(p, owned);
+  if constexpr (!SparseMatrixType<M>) {
+    if (equals_transpose(view))
+      return Affine{Matrix(Eigen::Map<const Matrix, 0, Eigen::OuterStride<>>(
+                        view.values, view.size, view.size, view.stride)),
+                    q};
+  }
+  // An entry at the level of rounding may well have a zero for its mirror image.
+  const auto diagonal = [&](Index i) {
+    if constexpr (SparseMatrixType<M>) {
+      return view.diagonal(i);
+    } else {
+      return view(i, i);
+    }
+  };
+  bool has_upper = false, has_lower = false, has_more_than_noise = false;
+  view.for_each([&](Index i, Index j, double value) {
     has_upper |= i < j && value != 0;
     has_lower |= i > j && value != 0;
+    has_more_than_noise =
+        has_more_than_noise ||
+        (i != j &&
+         std::abs(value) > assembly_noise<double> * std::sqrt(std::abs(diagonal(i) * diagonal(j))));
   });
-  if (has_upper != has_lower)
+  if (has_upper != has_lower && has_more_than_noise)
     refuse("P has only its ", has_upper ? "upper" : "lower",
            " triangle; give all of it, as P + P.T with the diagonal counted once");
   if constexpr (SparseMatrixType<M>) {
@@ -57,14 +76,10 @@ template <class MethodType>
       "objective has no lower bound. Check both.";
 }
 
-/// Solves the optimality conditions of a quadratic program, and reads the result as a minimum.
+/// Unless P is semidefinite, a solution of the optimality conditions need not be a minimum.
 template <class MethodType>
-Result minimise(Solver<Composite, MethodType>& solver, ConstVectorRef start) {
-  Result result = solver.solve(start);
-  const Structure<double> p = structure_of<double>(solver.problem.problem.function);
-  result.objective = result.x.dot(result.f + *p.q) / 2;
-  if (result.status == Status::infeasible) read_certificate(solver, result);
-  if (!result.solved()) return result;
+void check_curvature(const Solver<Composite, MethodType>& solver, const Structure<double>& p,
+                     Result& result) {
   Workers workers;
   Ledger ledger;
   ledger.open(solver.options);
@@ -72,7 +87,7 @@ Result minimise(Solver<Composite, MethodType>& solver, ConstVectorRef start) {
   ledger.budget.workers = &workers;
   const bool is_convex = is_semidefinite(p, ledger.budget);
   if (is_convex || is_semidefinite_where_free(solver.primal_dual(), solver.primal_dual_result(),
-                                              start.size(), ledger)) {
+                                              result.x.size(), ledger)) {
     if (!is_convex)
       result.message += " P is not positive semidefinite, so another point may be lower.";
   } else {
@@ -83,20 +98,39 @@ Result minimise(Solver<Composite, MethodType>& solver, ConstVectorRef start) {
         "another start.";
   }
   result.seconds += ledger.budget.deadline.seconds();
-  return result;
 }
 
 }  // namespace detail
 
-/// Minimises xᵀPx/2 + qᵀx, for a dense or sparse P that is positive semidefinite.
+/// The optimality conditions for minimising xᵀPx/2 + qᵀx, with a dense or sparse P, which is
+/// copied.
+template <class M>
+Composite quadratic_program(const M& p, ConstVectorRef q, std::vector<Term> constraints = {},
+                            Bound<> lower = -infinity, Bound<> upper = infinity) {
+  return {{detail::gradient_of(p, q), std::move(lower), std::move(upper)}, std::move(constraints)};
+}
+
+/// Solves a `quadratic_program`, and reads the result as a minimum.
+template <class MethodType>
+Result minimise(Solver<Composite, MethodType>& solver, ConstVectorRef start) {
+  Result result = solver.solve(start);
+  const Structure<double> p = detail::structure_of<double>(solver.problem.problem.function);
+  result.objective = result.x.dot(result.f + *p.q) / 2;
+  if (solver.took_shortcut()) return result;
+  if (result.status == Status::infeasible) detail::read_certificate(solver, result);
+  if (result.solved()) detail::check_curvature(solver, p, result);
+  return result;
+}
+
+/// Minimises xᵀPx/2 + qᵀx from zero, for a P that is positive semidefinite.
 template <class M, SolutionMethod MethodType = methods::Auto>
 Result solve_qp(const M& p, ConstVectorRef q, std::vector<Term> constraints = {},
                 Bound<> lower = -infinity, Bound<> upper = infinity, const Options& options = {},
                 const MethodType& method = {}) {
   Solver<Composite, MethodType> solver(
-      {{detail::gradient_of(p, q), std::move(lower), std::move(upper)}, std::move(constraints)},
-      method, options);
-  return detail::minimise(solver, Vector::Zero(q.size()));
+      quadratic_program(p, q, std::move(constraints), std::move(lower), std::move(upper)), method,
+      options);
+  return minimise(solver, Vector::Zero(q.size()));
 }
 
 }  // namespace lqp

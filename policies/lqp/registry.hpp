@@ -32,6 +32,8 @@ inline constexpr auto named_methods = boost::hana::make_tuple(
     Named<methods::KeithSurowiec2024>{"keithsurowiec2024",
                                       "the latent variable proximal point method"},
     Named<methods::Lemke>{"lemke", "complementary pivoting, for affine F"},
+    Named<methods::DualActiveSet>{"dual-active-set",
+                                  "Goldfarb and Idnani's method, for small programs"},
     Named<methods::GaussSeidel>{"gauss-seidel", "projected Gauss-Seidel or PSOR, for affine F"},
     Named<methods::ContactGaussSeidel>{"contact-gauss-seidel",
                                        "sweeps over contacts with friction"},

@@ -190,6 +190,7 @@ std::string method_meant_by(const MethodChoice& changes) {
 
 Result solve(const Problem<AnyFunction>& problem, const Vector& start, const AnyMethod& method,
              const Options& options, detail::Communicator* communicator) {
+  if (!communicator) return lqp::solve(problem, start, method, options);
   Result result;
   detail::Driver<double, const AnyFunction, AnyMethod>(problem.function, method, communicator)
       .run(problem.domain(), start, options, result);
@@ -243,7 +244,9 @@ lqp::detail::AnyStepper<lqp::detail::ErasedContext<double>> lqp::detail::compile
 lqp::Result lqp::detail::compiled_solve(const FunctionRef<double>& function, const Domain<>& domain,
                                         ConstVectorRef start, const Options& options) {
   Result result;
-  Driver<double, const FunctionRef<double>, methods::Auto>(function, {})
-      .run(domain, start, options, result);
+  using Function = const FunctionRef<double>;
+  if (!BoxShortcut<double, Function, methods::Auto>({}).solve(function, domain, start, options,
+                                                              result))
+    Driver<double, Function, methods::Auto>(function, {}).run(domain, start, options, result);
   return result;
 }

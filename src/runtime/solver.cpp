@@ -59,7 +59,7 @@ void Solver::set_message_base(Index base) {
 const Result& Solver::solve(ConstVectorRef start) {
   Parts& p = *parts_;
   if (p.goal == Goal::root) return p.result = root(problem(), start, options(), p.method);
-  if (p.goal == Goal::minimum) return p.result = detail::minimise(*p.with_terms, start);
+  if (p.goal == Goal::minimum) return p.result = minimise(*p.with_terms, start);
   if (p.matrix_free) {
     p.matrix_free->problem.domain = problem().domain();
     p.matrix_free->options = options();

@@ -12,13 +12,35 @@ Interval<Scalar> recession(Interval<Scalar> box) {
   return {std::isinf(box.lower) ? box.lower : 0, std::isinf(box.upper) ? box.upper : 0};
 }
 
+/// The highest value of an affine function on a box, with the size of its terms.
+template <class Scalar>
+struct FarkasSum {
+  /// The value, its terms, and the number of reasons why there is no proof.
+  std::array<Scalar, 3> totals{};
+
+  void add_constant(Scalar value) { totals[0] += value, totals[1] += std::abs(value); }
+  /// A slope within the rounding error of its own terms, which add up to `size`, counts as zero.
+  void add_unknown(Scalar slope, Scalar size, Interval<Scalar> box) {
+    Scalar x = slope > 0 ? box.upper : box.lower;
+    if (std::isinf(x)) {
+      totals[2] += std::abs(slope) > rounding * size;
+      x = box.project(0);
+    }
+    totals[0] += slope * x, totals[1] += size * std::abs(x);
+  }
+  bool is_negative(Scalar margin) const {
+    return totals[2] == 0 &&
+           totals[0] + margin < -(std::sqrt(epsilon<Scalar>) / 100 + rounding) * totals[1];
+  }
+
+  static constexpr Scalar rounding = 500 * epsilon<Scalar>;
+};
+
 /// A solution has dᵀF(x) ≥ 0 for each d along which the box is unbounded. So there is none if
-/// dᵀ(Mx + q) < 0 on the whole box. An entry of Mᵀd within the rounding error of its own sum counts
-/// as zero.
+/// dᵀ(Mx + q) < 0 on the whole box.
 template <class Scalar>
 bool proves_infeasible(const Structure<Scalar>& m, const Space<Scalar>& space,
                        const VectorOf<Scalar>& d, Scalar margin = 0) {
-  const Scalar rounding = 500 * epsilon<Scalar>;
   VectorOf<Scalar> slope = VectorOf<Scalar>::Zero(d.size()), size = slope;
   if (m.shared) {
     m.shared->transposed_products(d, slope, size);
@@ -29,21 +51,14 @@ bool proves_infeasible(const Structure<Scalar>& m, const Space<Scalar>& space,
     });
   }
   const VectorOf<Scalar>& q = m.shared ? m.shared->q() : *m.q;
-  std::array<Scalar, 3> totals{};
-  auto& [highest, terms, flaws] = totals;
+  FarkasSum<Scalar> sum;
   for (Index i = 0; i < d.size(); ++i) {
-    flaws += recession(space[i]).project(d[i]) != d[i];
-    Scalar x = slope[i] > 0 ? space[i].upper : space[i].lower;
-    if (std::isinf(x)) {
-      flaws += std::abs(slope[i]) > rounding * size[i];
-      x = space[i].project(0);
-    }
-    highest += d[i] * q[i] + slope[i] * x;
-    terms += std::abs(d[i] * q[i]) + size[i] * std::abs(x);
+    sum.totals[2] += recession(space[i]).project(d[i]) != d[i];
+    sum.add_constant(d[i] * q[i]);
+    sum.add_unknown(slope[i], size[i], space[i]);
   }
-  space.combine(totals, all_sums);
-  return flaws == 0 &&
-         highest + margin < -std::sqrt(epsilon<Scalar>) / 100 * terms - rounding * terms;
+  space.combine(sum.totals, all_sums);
+  return sum.is_negative(margin);
 }
 
 /// Zeroes the entries of d below a rising threshold, and tests each result. d becomes the sparsest

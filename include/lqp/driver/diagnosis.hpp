@@ -7,6 +7,10 @@
 LQP_BEGIN_RARELY_RUN
 namespace lqp::detail {
 
+inline constexpr const char* rounding_remark =
+    " Rounding alone keeps the residual above the absolute tolerance, and is negligible beside the "
+    "problem's data.";
+
 template <class Scalar>
 std::string variable_name(const OptionsOf<Scalar>& options, Index i) {
   return options.variable_name ? options.variable_name(i) : text("x[", i, "]");

@@ -80,15 +80,6 @@ class Driver {
     next_.resize(size);
   }
 
-  static void require_valid(const OptionsOf<Scalar>& options) {
-    require_in_range("tolerance", Range::from(0), tolerance_of(options));
-    if (options.rtol) require_in_range("rtol", Range::closed(0, infinity), *options.rtol);
-    require_in_range("max_iterations", Range::from(0), double(options.max_iterations));
-    require_in_range("time_limit", Range::closed(0, infinity), options.time_limit);
-    require_in_range("precision", Range::closed(0, 1e-3), options.precision);
-    require_in_range("threads", Range::closed(0, 1024), options.threads);
-  }
-
   template <class BoundScalar, class Start>
   void load(const Domain<BoundScalar>& domain, const Start& start,
             const OptionsOf<Scalar>& options) {
@@ -248,7 +239,8 @@ class Driver {
   }
 
   bool observe(const OptionsOf<Scalar>& options, Index iteration, const Point<Scalar>& point) {
-    const bool wanted = options.observer({iteration, ledger_.counts.evaluations, point.residual,
+    const bool wanted = iteration < options.first_observed ||
+                        options.observer({iteration, ledger_.counts.evaluations, point.residual,
                                           point.x, point.f, ledger_.trace.records(), point.fresh});
     ledger_.trace.clear();
     return !space_.any(!wanted);

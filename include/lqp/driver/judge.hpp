@@ -4,6 +4,7 @@
 
 #include <lqp/driver/any_judge.hpp>
 #include <lqp/driver/certificate.hpp>
+#include <lqp/driver/diagnosis.hpp>
 #include <lqp/driver/divergence.hpp>
 #include <lqp/driver/termination.hpp>
 
@@ -76,10 +77,7 @@ class Judge final : public AnyJudge<Scalar> {
         (is_small || (by_default_ && result.relative_residual <= sizes_.accuracy.small)))
       result.status = Status::inaccurate;
     if (!result.solved()) return remark_;
-    return by_default_ && !options_->termination && !is_small
-               ? " Rounding alone keeps the residual above the absolute tolerance, and is "
-                 "negligible beside the problem's data."
-               : "";
+    return by_default_ && !options_->termination && !is_small ? rounding_remark : "";
   }
 
  private:

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lqp/support/types.hpp>
+#include <lqp/linalg/matrix_view.hpp>
 #include <vector>
 
 namespace lqp::detail {
@@ -28,6 +28,18 @@ void find_symmetrising_signs(Index size, VectorOf<Scalar>& signs, ForEachPair fo
       if (!agrees) return signs.resize(0);
     }
   }
+}
+
+template <class Scalar>
+bool equals_transpose(const DenseView<Scalar>& m) {
+  int differs = 0;
+  for (Index j = 0; j < m.size && differs == 0; ++j) {
+    const Scalar *along = m.line(j), *across = m.values + j;
+#pragma GCC unroll 4
+    for (Index i = 0; i < j; ++i)
+      differs |= int(along[i] < across[i * m.stride] || along[i] > across[i * m.stride]);
+  }
+  return differs == 0;
 }
 
 /// The tolerance for symmetry, relative to the row: Aᵢⱼ and Aⱼᵢ may be summed in different orders.

@@ -48,7 +48,7 @@ struct Ledger {
 
   template <class Scalar>
   void open(const OptionsOf<Scalar>& options) {
-    budget = {{options.time_limit, options.interrupt}, {}, budget.workers};
+    budget = {{options.time_limit, options.interrupt, options.seconds_spent}, {}, budget.workers};
     counts = {};
     steering = {.tolerance = tolerance_of(options)};
     trace.open(bool(options.observer));

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <lqp/problem/sized_option.hpp>
+#include <lqp/support/parameter.hpp>
 #include <lqp/support/types.hpp>
 #include <optional>
 #include <span>
@@ -73,6 +74,10 @@ struct OptionsOf {
   double precision = 0;
   /// Of the random numbers that a stochastic method draws.
   std::uint64_t seed = 1;
+  /// The observer is not called before this iteration.
+  Index first_observed = 0;
+  /// Time that was spent on this solve before the call. It counts for the limit and in the result.
+  double seconds_spent = 0;
 };
 
 namespace detail {
@@ -82,6 +87,22 @@ constexpr double tolerance_of(const OptionsOf<Scalar>& options) {
   const bool is_single = options.precision >= epsilon_of<float>;
   return options.tolerance.value_or(is_single ? default_tolerance<float>
                                               : default_tolerance<Scalar>);
+}
+
+/// Whether an observer would see a solve of one iteration.
+template <class Scalar>
+bool is_watched(const OptionsOf<Scalar>& options) {
+  return options.observer && options.first_observed <= 1;
+}
+
+template <class Scalar>
+void require_valid(const OptionsOf<Scalar>& options) {
+  require_in_range("tolerance", Range::from(0), tolerance_of(options));
+  if (options.rtol) require_in_range("rtol", Range::closed(0, infinity), *options.rtol);
+  require_in_range("max_iterations", Range::from(0), double(options.max_iterations));
+  require_in_range("time_limit", Range::closed(0, infinity), options.time_limit);
+  require_in_range("precision", Range::closed(0, 1e-3), options.precision);
+  require_in_range("threads", Range::closed(0, 1024), options.threads);
 }
 
 }  // namespace detail

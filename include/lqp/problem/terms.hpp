@@ -12,26 +12,19 @@ template <class Real>
 class LinearMapOf {
  public:
   using Rows = Eigen::SparseMatrix<Real, Eigen::RowMajor>;
+  using DenseRows = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
   using Product = std::function<void(ConstVectorRefOf<Real>, VectorRefOf<Real>)>;
 
   template <class Derived>
   LinearMapOf(const Eigen::SparseMatrixBase<Derived>& matrix)
-      : rows_(matrix.rows()), cols_(matrix.cols()), entries_(std::make_shared<Rows>(matrix)) {}
+      : rows_(matrix.rows()), cols_(matrix.cols()), stored_(std::make_shared<Stored>()) {
+    stored_->sparse.emplace(matrix);
+  }
 
   template <class Derived>
   LinearMapOf(const Eigen::MatrixBase<Derived>& matrix)
-      : rows_(matrix.rows()), cols_(matrix.cols()) {
-    const auto& values = matrix.eval();
-    const auto entries = std::make_shared<Rows>(rows_, cols_);
-    entries->reserve((values.array() != 0).count());
-    for (Index i = 0; i < rows_; ++i) {
-      entries->startVec(i);
-      for (Index j = 0; j < cols_; ++j) {
-        if (values(i, j) != 0) entries->insertBack(i, j) = values(i, j);
-      }
-    }
-    entries->finalize();
-    entries_ = entries;
+      : rows_(matrix.rows()), cols_(matrix.cols()), stored_(std::make_shared<Stored>()) {
+    stored_->dense.emplace(matrix);
   }
 
   /// `multiply(x, out)` sets out = Lx, and `multiply_transposed(y, out)` sets out = Lᵀy.
@@ -43,15 +36,37 @@ class LinearMapOf {
 
   Index rows() const { return rows_; }
   Index cols() const { return cols_; }
-  /// Null for an operator.
-  const Rows* entries() const { return entries_.get(); }
+  bool is_matrix() const { return stored_ != nullptr; }
+  /// Null unless the matrix was given as a dense one.
+  const DenseRows* dense() const { return stored_ && stored_->dense ? &*stored_->dense : nullptr; }
+  /// Of a matrix: how many entries it stores, and a number that no other matrix has.
+  Index entries() const { return dense() ? rows_ * cols_ : stored_->sparse->nonZeros(); }
+  std::uint64_t revision() const { return stored_->revision; }
+
+  /// Calls `visit(column, value)` along a row of a matrix; of a dense one, for the nonzeros.
+  void for_each_in_row(Index row, auto visit) const {
+    if (const DenseRows* values = dense()) {
+      for (Index j = 0; j < cols_; ++j) {
+        if ((*values)(row, j) != 0) visit(j, (*values)(row, j));
+      }
+    } else {
+      for (typename Rows::InnerIterator entry(*stored_->sparse, row); entry; ++entry)
+        visit(entry.col(), entry.value());
+    }
+  }
 
   /// Empty for a matrix.
   Product times, transposed_times;
 
  private:
+  struct Stored {
+    std::optional<DenseRows> dense;
+    std::optional<Rows> sparse;
+    std::uint64_t revision = detail::next_revision();
+  };
+
   Index rows_, cols_;
-  std::shared_ptr<const Rows> entries_;
+  std::shared_ptr<Stored> stored_;
 };
 
 using LinearMap = LinearMapOf<double>;
@@ -70,4 +85,15 @@ struct Composite {
   Vector multipliers = {};
 };
 
+namespace detail {
+
+/// `row` counts through all the terms, each of which has a `map`.
+void append_row_name(std::string& out, const auto& terms, Index row, Index base) {
+  Index term = 0;
+  for (; row >= terms[term].map.rows(); ++term) row -= terms[term].map.rows();
+  append_text(out, "row ", base + row);
+  if (terms.size() > 1) append_text(out, " of term ", base + term);
+}
+
+}  // namespace detail
 }  // namespace lqp

@@ -17,12 +17,12 @@ class Deadline {
  public:
   /// Never passes, and does not read the clock.
   Deadline() = default;
-  /// The clock starts here.
-  Deadline(double seconds, const std::atomic<bool>* interrupt)
-      : started_(Clock::now()), limit_(seconds), interrupt_(interrupt) {}
+  /// The clock starts here, at `spent` seconds.
+  Deadline(double seconds, const std::atomic<bool>* interrupt, double spent = 0)
+      : started_(Clock::now()), spent_(spent), limit_(seconds), interrupt_(interrupt) {}
 
   [[gnu::noinline]] double seconds() const {
-    return std::chrono::duration<double>(Clock::now() - started_).count();
+    return spent_ + std::chrono::duration<double>(Clock::now() - started_).count();
   }
   double seconds_left() const { return std::max(0.0, limit_ - seconds()); }
   const std::atomic<bool>* interrupt() const { return interrupt_; }
@@ -35,7 +35,7 @@ class Deadline {
 
  private:
   Clock::time_point started_;
-  double limit_ = infinity;
+  double spent_ = 0, limit_ = infinity;
   const std::atomic<bool>* interrupt_ = nullptr;
 };
 

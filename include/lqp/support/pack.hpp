@@ -1,10 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <concepts>
 #include <cstring>
 #include <type_traits>
+#include <utility>
 
 #if defined(__AVX__)
 #include <immintrin.h>
@@ -72,6 +74,19 @@ class Pack {
         return (void(complaint), false);
       }
     }
+    /// Bit k is set if lane k is true.
+    unsigned lanes() const {
+#if defined(__AVX__)
+      if constexpr (full_double) return unsigned(_mm256_movemask_pd(__m256d(bits)));
+#endif
+      if constexpr (Width == 1) {
+        return bits ? 1 : 0;
+      } else {
+        unsigned all = 0;
+        for (int lane = 0; lane < Width; ++lane) all |= (bits[lane] != 0 ? 1U : 0U) << lane;
+        return all;
+      }
+    }
     friend Mask operator!(Mask a) { return {!a.bits}; }
     friend Mask operator&&(Mask a, Mask b) { return {a.bits && b.bits}; }
     friend Mask operator||(Mask a, Mask b) { return {a.bits || b.bits}; }
@@ -98,6 +113,13 @@ class Pack {
     } else {
       return lanes_[lane];
     }
+  }
+
+  static Pack of(const std::array<S, Width>& values) {
+    return [&]<std::size_t... Lane>(std::index_sequence<Lane...>) {
+      return wrap(Register{values[Lane]...});
+    }
+    (std::make_index_sequence<Width>{});
   }
 
   /// The pack whose lane k is `value(k)`.

@@ -28,9 +28,12 @@ class TextPart {
           append(out, *static_cast<const Part*>(p));
         }) {}
 
+  [[gnu::noinline]] static void add(std::string& out, std::initializer_list<TextPart> parts) {
+    for (const TextPart& part : parts) part.append_(out, part.value_);
+  }
   [[gnu::noinline]] static std::string join(std::initializer_list<TextPart> parts) {
     std::string out;
-    for (const TextPart& part : parts) part.append_(out, part.value_);
+    add(out, parts);
     return out;
   }
   [[noreturn, gnu::cold, gnu::noinline]] static void refuse(std::initializer_list<TextPart> parts) {
@@ -59,6 +62,11 @@ class TextPart {
 template <class... Parts>
 std::string text(const Parts&... parts) {
   return TextPart::join({parts...});
+}
+
+template <class... Parts>
+void append_text(std::string& out, const Parts&... parts) {
+  TextPart::add(out, {parts...});
 }
 
 /// As in "1 step" and "2 steps".

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <lqp/problem/domain/conjugate.hpp>
+#include <lqp/problem/linear_rows.hpp>
 #include <lqp/problem/splitting.hpp>
 #include <lqp/problem/terms.hpp>
 #include <lqp/support/random.hpp>
@@ -43,14 +44,28 @@ class StackedTerms {
       source.push_back(pieces[k].row);
       lower[k] = -pieces[k].upper;
       upper[k] = -pieces[k].lower;
-      offset[k] = pieces[k].centre;
       curvature[k] = pieces[k].curvature;
     }
     if (curvature.isZero(0)) curvature.resize(0);
     stack(unknowns);
-    is_uniform_ = m > 0 && (lower.array() == lower[0] && upper.array() == upper[0] &&
-                            offset.array() == offset[0])
-                               .all();
+    take_offsets(pieces);
+  }
+
+  /// For the same terms with other sides. False, with nothing changed, if those have other pieces.
+  bool move_sides(const std::vector<Term>& terms) {
+    std::vector<Piece> pieces;
+    for (std::size_t b = 0; b < terms.size(); ++b) {
+      const std::size_t first = pieces.size();
+      if (blocks[b].dual || !terms[b].function->add_pieces(blocks[b].map.rows(), pieces))
+        return false;
+      for (std::size_t k = first; k < pieces.size(); ++k) pieces[k].row += blocks[b].first_row;
+    }
+    bool is_same = std::ssize(pieces) == size();
+    for (Index k = 0; k < size() && is_same; ++k)
+      is_same = source[k] == pieces[k].row && lower[k] == -pieces[k].upper &&
+                upper[k] == -pieces[k].lower;
+    if (is_same) take_offsets(pieces);
+    return is_same;
   }
 
   Index size() const { return offset.size(); }
@@ -64,7 +79,7 @@ class StackedTerms {
       out[k] = sum;
     }
     for (const Block& b : blocks) {
-      if (b.map.entries()) continue;
+      if (b.map.is_matrix()) continue;
       b.map.times(x, of_rows_.setZero(b.map.rows()));
       for (Index k = b.first; k < b.first + b.size; ++k) out[k] = of_rows_[source[k] - b.first_row];
     }
@@ -78,7 +93,7 @@ class StackedTerms {
       for (int p = starts[k]; p < starts[k + 1]; ++p) f[columns[p]] -= values[p] * weight;
     }
     for (const Block& b : blocks) {
-      if (b.map.entries()) continue;
+      if (b.map.is_matrix()) continue;
       of_rows_.setZero(b.map.rows());
       for (Index k = b.first; k < b.first + b.size; ++k) of_rows_[source[k] - b.first_row] += y[k];
       b.map.transposed_times(of_rows_, of_columns_.setZero(f.size()));
@@ -145,8 +160,8 @@ class StackedTerms {
     }
     for (const Block& b : blocks) {
       auto part = norms.segment(b.first, b.size);
-      if (!b.map.entries()) part = probe.segment(b.first, b.size).cwiseAbs2();
-      if (b.size > 0 && (b.dual || !b.map.entries())) part.setConstant(part.mean());
+      if (!b.map.is_matrix()) part = probe.segment(b.first, b.size).cwiseAbs2();
+      if (b.size > 0 && (b.dual || !b.map.is_matrix())) part.setConstant(part.mean());
     }
     return norms;
   }
@@ -165,13 +180,28 @@ class StackedTerms {
   }
 
   std::string name_of_row(Index row, Index base = 0) const {
-    std::size_t term = blocks.size() - 1;
-    while (blocks[term].first_row > row) --term;
-    return text("row ", base + row - blocks[term].first_row,
-                blocks.size() > 1 ? text(" of term ", base + Index(term)) : "");
+    std::string name;
+    append_row_name(name, blocks, row, base);
+    return name;
   }
 
  private:
+  void take_offsets(const std::vector<Piece>& pieces) {
+    for (Index k = 0; k < size(); ++k) offset[k] = pieces[k].centre;
+    for (Index k = 0; k < size() && has_entries; ++k) {
+      const bool is_missed = std::isinf(offset[k] > 0 ? upper[k] : lower[k]) && offset[k] != 0;
+      const Real* const values = matrix.valuePtr();
+      const int* const starts = matrix.outerIndexPtr();
+      if (is_missed && std::abs(offset[k]) < largest_rounding &&
+          std::all_of(values + starts[k], values + starts[k + 1], [](Real a) { return a == 0; }) &&
+          is_rounding_beside(std::abs(offset[k]), offset.data(), size()))
+        offset[k] = 0;
+    }
+    is_uniform_ = size() > 0 && (lower.array() == lower[0] && upper.array() == upper[0] &&
+                                 offset.array() == offset[0])
+                                    .all();
+  }
+
   /// This pass is memory-bound, so data that are equal for all rows are read with a stride of 0.
   template <int OfPieces, int OfSteps>
   void sweep(Input given, const typename Splitting<Real>::DualStep& step, Output out) const {
@@ -215,7 +245,7 @@ class StackedTerms {
       dual = set::ConjugateOf<Real>(term.function, -1);
     }
     for (Index k = first; k < std::ssize(pieces); ++k) pieces[k].row += rows;
-    has_entries &= term.map.entries() != nullptr;
+    has_entries &= term.map.is_matrix();
     is_box &= !dual;
     blocks.push_back({term.map, first, std::ssize(pieces) - first, rows, dual});
     rows += count;
@@ -224,17 +254,18 @@ class StackedTerms {
   void stack(Index unknowns) {
     matrix.resize(size(), unknowns);
     Index entries = 0;
-    for (const Block& b : blocks) entries += b.map.entries() ? b.map.entries()->nonZeros() : 0;
+    for (const Block& b : blocks)
+      entries += b.map.is_matrix() && !b.map.dense() ? b.map.entries() : 0;
     matrix.reserve(entries);
     for (const Block& b : blocks) {
       for (Index k = b.first; k < b.first + b.size; ++k) {
         matrix.startVec(k);
-        if (!b.map.entries()) continue;
-        for (typename Rows::InnerIterator e(*b.map.entries(), source[k] - b.first_row); e; ++e) {
-          if (!std::isfinite(e.value()))
-            refuse("column ", e.col(), " of ", name_of_row(source[k]), " is ", e.value());
-          matrix.insertBackByOuterInnerUnordered(k, e.col()) = e.value();
-        }
+        if (!b.map.is_matrix()) continue;
+        b.map.for_each_in_row(source[k] - b.first_row, [&](Index j, Real value) {
+          if (!std::isfinite(value))
+            refuse("column ", j, " of ", name_of_row(source[k]), " is ", value);
+          matrix.insertBackByOuterInnerUnordered(k, j) = value;
+        });
       }
     }
     matrix.finalize();

@@ -11,6 +11,10 @@ namespace lqp::methods {
 struct Thresholds {
   /// Up to this size, pivoting on a dense tableau costs less than the set-up of any other method.
   int small_size = 64;
+  /// Up to these sizes the dual active-set method, whose factors are dense, beats the
+  /// interior-point method on a problem with linear constraints: if its matrices are dense, and if
+  /// they are sparse.
+  int largest_dual_dense = 1000, largest_dual_sparse = 150;
   /// Up to this size, pivoting is tried as a last resort.
   int largest_tableau = 2000;
   /// Up to this size, the Jacobian of a nonlinear F costs less than a few first-order steps.
@@ -41,6 +45,9 @@ struct Thresholds {
     };
     return describe(
         of("small_size", &T::small_size, "the most unknowns for which pivoting comes first"),
+        of("largest_dual_dense", &T::largest_dual_dense,
+           "the most unknowns for dual steps on dense constraints"),
+        of("largest_dual_sparse", &T::largest_dual_sparse, "the same on sparse ones"),
         of("largest_tableau", &T::largest_tableau, "the most unknowns for pivoting at all"),
         of("tiny_size", &T::tiny_size, "the most unknowns for which Newton always comes first"),
         of("large_dense_size", &T::large_dense_size, "unknowns from which a dense matrix is large"),

@@ -2,8 +2,9 @@
 // solver may go on from its last basis.
 #pragma once
 
+#include <lqp/problem/affine_inequality.hpp>
 #include <lqp/problem/context.hpp>
-#include <lqp/stepper/detail/tableau.hpp>
+#include <lqp/stepper/detail/box_tableau.hpp>
 #include <lqp/support/parameter.hpp>
 
 namespace lqp::stepper {
@@ -27,174 +28,121 @@ struct Lemke {
 
   template <class ContextType>
   class Stepper;
+  template <class Scalar>
+  class Exact;
 };
 
-/// Converts a box problem to a standard LCP: x = origin + Σ sign·z, with two z for a free variable,
-/// and an extra row and z for the second bound of a variable that has two.
 template <class ContextType>
 class Lemke::Stepper {
   using Scalar = typename ContextType::Scalar;
   using Outcome = typename detail::Tableau<Scalar>::Outcome;
 
  public:
-  explicit Stepper(const Lemke& method)
-      : pivots_(method.pivots),
-        pivots_per_row_(method.pivots_per_row),
-        keeps_basis_(method.keep_basis != 0) {}
+  explicit Stepper(const Lemke& method) : method_(method) {}
 
   void start(const ContextType& context, const Point<Scalar>& /*point*/) {
     const auto m = context.structure();
     if (!m.has_matrix() || !m.affine())
       detail::refuse("Lemke's method needs F = Mx + q with M as a matrix, on one process");
-    const Space<Scalar>& space = context.space;
-    if (space.size() > largest)
+    if (context.space.size() > largest)
       detail::refuse("Lemke's dense tableau takes at most ", largest, " unknowns");
-    const bool same_kind = std::exchange(plain_, space.plain()) == space.plain();
-    const bool same_form = (plain_ || pose_box(m, space)) && same_kind;
-    restarted_ = std::exchange(revision_, m.revision) == m.revision && same_form && keeps_basis_ &&
-                 outcome_ == Outcome::done && pivot_count_ < most_pivots_kept;
-    outcome_ = Outcome::pivoted;
-    if (!restarted_) return load(m, space);
-    tableau_.restart([q = plain_ ? m.q->data() : vector_.data()](Index k) { return q[k]; });
+    const bool is_same =
+        std::exchange(revision_, m.revision) == m.revision && method_.keep_basis != 0;
+    restarted_ =
+        tableau_.start(entries_of(m), m.q->data(), context.space, context.space.plain(), is_same);
   }
 
   Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
     if (std::exchange(restarted_, false)) {
-      // From a warm basis the lexicographic rule does not prevent cycling, so limit the pivots.
-      Step outcome = pivot(context, 2 * tableau_.size() + 2, next);
-      if (outcome == Step::moved && outcome_ == Outcome::done) outcome = refine(context, next);
-      if (outcome == Step::moved && outcome_ == Outcome::done &&
-          next.residual <= context.aim(current))
-        return outcome;
-      outcome_ = Outcome::pivoted;
-      load(context.structure(), context.space);
+      tableau_.pivot_from_last_basis();
+      if (tableau_.outcome() == Outcome::done && read_point(context, next) == Step::moved) {
+        // A reused tableau has accumulated rounding error.
+        tableau_.refine(next.f.data());
+        if (read_point(context, next) == Step::moved && next.residual <= context.aim(current))
+          return Step::moved;
+      }
+      const auto m = context.structure();
+      tableau_.load(entries_of(m), m.q->data(), context.space);
     }
-    if (pivots_per_row_ > 0 && double(pivot_count_) > pivots_per_row_ * double(next.x.size()))
+    const double most = method_.pivots_per_row * double(next.x.size());
+    if (tableau_.outcome() != Outcome::pivoted ||
+        (most > 0 && double(tableau_.pivot_count()) > most))
       return Step::stalled;
-    return outcome_ == Outcome::pivoted ? pivot(context, pivots_, next) : Step::stalled;
+    tableau_.pivot(method_.pivots);
+    return tableau_.outcome() == Outcome::ray ? Step::stalled : read_point(context, next);
   }
 
  private:
   static constexpr Index largest = 10'000;
-  /// Rounding errors grow with each pivot, so after this many a tableau is formed anew.
-  static constexpr Index most_pivots_kept = 2000;
 
-  Step pivot(const ContextType& context, Index most, Point<Scalar>& next) {
-    for (Index k = 0; k < most && outcome_ == Outcome::pivoted; ++k) {
-      outcome_ = tableau_.pivot();
-      pivot_count_ += outcome_ == Outcome::pivoted;
-    }
-    return outcome_ == Outcome::ray ? Step::stalled : read_point(context, next);
-  }
-
-  /// One step of iterative refinement, since a reused tableau has accumulated rounding error.
-  Step refine(const ContextType& context, Point<Scalar>& next) {
-    if (!plain_) {
-      forces_.assign(vector_.size(), 0);
-      Index far = unknowns_.back().first + unknowns_.back().count;
-      for (Index i = 0; i < next.x.size(); ++i) {
-        for_each_z(i, [&](Index k, Scalar sign) { forces_[k] = sign * next.f[i]; });
-        if (!unknowns_[i].two_sided) continue;
-        forces_[unknowns_[i].first] += tableau_.z(far);
-        forces_[far] = vector_[far] - tableau_.z(unknowns_[i].first);
-        ++far;
-      }
-    }
-    tableau_.refine([w = plain_ ? next.f.data() : forces_.data()](Index k) { return w[k]; });
-    return read_point(context, next);
+  static auto entries_of(const Structure<Scalar>& m) {
+    return [&m](auto visit) { m.for_each_entry(visit); };
   }
 
   Step read_point(const ContextType& context, Point<Scalar>& next) {
-    for (Index i = 0; i < next.x.size(); ++i) {
-      Scalar x = context.space.plain() ? tableau_.z(i) : unknowns_[i].origin;
-      if (!context.space.plain())
-        for_each_z(i, [&](Index k, Scalar sign) { x += sign * tableau_.z(k); });
-      next.x[i] = context.space[i].project(x);
-    }
+    tableau_.read_point(context.space, next.x.data());
     context.evaluate(next);
     return next.finite() ? Step::moved : Step::not_finite;
   }
 
-  struct Unknown {
-    Scalar origin, sign;
-    Index first, count;
-    bool two_sided;
-  };
-
-  template <class Visit>
-  void for_each_z(Index i, Visit visit) const {
-    for (Index k = 0; k < unknowns_[i].count; ++k)
-      visit(unknowns_[i].first + k, k == 0 ? unknowns_[i].sign : -1);
-  }
-
-  /// Sets the unknowns and the vector of the standard problem. Returns whether its matrix has the
-  /// same form as before.
-  bool pose_box(const Structure<Scalar>& m, const Space<Scalar>& space) {
-    bool same = std::ssize(unknowns_) == space.size();
-    unknowns_.resize(space.size());
-    Index count = 0, far_sides = 0;
-    for (Index i = 0; i < space.size(); ++i) {
-      const auto [lower, upper] = space[i];
-      const bool free = std::isinf(lower) && std::isinf(upper),
-                 from_upper = std::abs(upper) < std::abs(lower);
-      const Index z = free ? 2 : Index(lower != upper);
-      const Unknown now{free         ? 0
-                        : from_upper ? upper
-                                     : lower,
-                        Scalar(from_upper ? -1 : 1), count, z,
-                        z == 1 && std::isfinite(upper - lower)};
-      const Unknown before = std::exchange(unknowns_[i], now);
-      same =
-          same && before.sign == now.sign && before.count == z && before.two_sided == now.two_sided;
-      count += z;
-      far_sides += now.two_sided;
-    }
-    vector_.assign(count + far_sides, 0);
-    const auto add = [&](Index i, Scalar value) {
-      for_each_z(i, [&](Index row, Scalar sign) { vector_[row] += sign * value; });
-    };
-    m.for_each_entry([&](Index i, Index j, Scalar value) {
-      if (unknowns_[j].origin != 0) add(i, value * unknowns_[j].origin);
-    });
-    for (Index i = 0; i < space.size(); ++i) {
-      add(i, (*m.q)[i]);
-      if (unknowns_[i].two_sided) vector_[count++] = space[i].upper - space[i].lower;
-    }
-    return same;
-  }
-
-  void load(const Structure<Scalar>& m, const Space<Scalar>& space) {
-    pivot_count_ = 0;
-    const Index size = plain_ ? space.size() : std::ssize(vector_);
-    tableau_.reset(size);
-    for (Index i = 0; i < size; ++i) tableau_.value(i) = plain_ ? (*m.q)[i] : vector_[i];
-    if (plain_)
-      return m.for_each_entry(
-          [&](Index i, Index j, Scalar value) { tableau_.entry(i, j) += value; });
-    m.for_each_entry([&](Index i, Index j, Scalar value) {
-      for_each_z(i, [&](Index row, Scalar row_sign) {
-        for_each_z(j, [&](Index column, Scalar sign) {
-          tableau_.entry(row, column) += row_sign * value * sign;
-        });
-      });
-    });
-    Index far = unknowns_.back().first + unknowns_.back().count;
-    for (const Unknown& unknown : unknowns_) {
-      if (!unknown.two_sided) continue;
-      tableau_.entry(unknown.first, far) = 1;
-      tableau_.entry(far++, unknown.first) = -1;
-    }
-  }
-
-  int pivots_;
-  double pivots_per_row_;
-  bool keeps_basis_, plain_ = true, restarted_ = false;
+  Lemke method_;
+  bool restarted_ = false;
   std::uint64_t revision_ = 0;
-  Index pivot_count_ = 0;
-  std::vector<Scalar> vector_, forces_;
-  Outcome outcome_ = Outcome::pivoted;
-  detail::Tableau<Scalar> tableau_;
-  std::vector<Unknown> unknowns_;
+  detail::BoxTableau<Scalar> tableau_;
+};
+
+/// The same in a `Shortcut`. Its steps pivot and refine from the last basis, and then from the
+/// first.
+template <class Scalar>
+class Lemke::Exact {
+  using Problem = AffineInequality<Scalar>;
+  using Outcome = typename detail::Tableau<Scalar>::Outcome;
+
+ public:
+  static constexpr auto name = Lemke::name;
+
+  /// A start with a residual below `near` is left to methods that keep to the solution beside it.
+  Exact(Index largest, double near) : largest_(largest), near_(near) {}
+
+  bool suits(Index size, Index rows, Index /*entries*/) const {
+    return size <= largest_ && rows == 0;
+  }
+  bool start(const Problem& /*p*/, ExactPoint<Scalar>& /*at*/) { return steps_ = 0, true; }
+  static Index factorizations() { return 0; }
+
+  Step step(const Problem& p, ExactPoint<Scalar>& at, const detail::Deadline& /*deadline*/) {
+    const auto entries = [&p](auto visit) { p.matrix.for_each(visit); };
+    if (++steps_ == 1) {
+      if (at.residual < near_ && !at.continues) return Step::stalled;
+      bool is_plain = true;
+      for (Index j = 0; j < p.size(); ++j)
+        is_plain &= p.low[j] == 0 && p.high[j] == infinity_of<Scalar>;
+      is_warm_ = tableau_.start(entries, p.q, p, is_plain,
+                                std::exchange(revision_, p.revision) == p.revision);
+      is_warm_ ? tableau_.pivot_from_last_basis() : tableau_.pivot(most_pivots);
+    } else if (steps_ == 2) {
+      tableau_.refine(at.f);
+    }
+    if (steps_ > 2 || tableau_.outcome() != Outcome::done) {
+      if (!std::exchange(is_warm_, false)) return Step::stalled;
+      steps_ = 1;
+      tableau_.load(entries, p.q, p);
+      tableau_.pivot(most_pivots);
+    }
+    tableau_.read_point(p, at.values);
+    return tableau_.outcome() == Outcome::done ? Step::moved : Step::stalled;
+  }
+
+ private:
+  /// A longer path is left to the driver, which can stop it.
+  static constexpr Index most_pivots = 500;
+
+  Index largest_;
+  double near_;
+  int steps_ = 0;
+  bool is_warm_ = false;
+  std::uint64_t revision_ = 0;
+  detail::BoxTableau<Scalar> tableau_;
 };
 
 }  // namespace lqp::stepper

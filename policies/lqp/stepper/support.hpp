@@ -5,6 +5,7 @@
 
 #include <lqp/linalg/dense/growing_cholesky.hpp>
 #include <lqp/linalg/product.hpp>
+#include <lqp/linalg/subtract.hpp>
 #include <lqp/problem/context.hpp>
 #include <vector>
 
@@ -60,8 +61,8 @@ class Support::Stepper {
     in_support_.assign(n, false);
     diagonal_.resize(n);
     for (Index i = 0; i < n; ++i) diagonal_[i] = m_(i, i);
-    row_.resize(n + 1);
-    direction_.resize(n);
+    row_.setZero(detail::padded<Scalar>(n + 1));
+    direction_.setZero(row_.size());
     x_ = point.x;
   }
 
@@ -85,7 +86,7 @@ class Support::Stepper {
 
     next.x = x_;
     next.f = current.f;
-    direction_ = x_ - current.x;
+    direction_.head(m_.size) = x_ - current.x;
     // By symmetry M can be read by columns, and only those of the changed unknowns are needed.
     const detail::DenseView<Scalar> columns{m_.values, m_.size, m_.stride, false};
     detail::add_product(columns, direction_.data(), next.f.data(), context.ledger.budget.workers);

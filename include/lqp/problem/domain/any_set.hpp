@@ -2,6 +2,8 @@
 
 #include <Eigen/SparseCore>
 #include <algorithm>
+#include <array>
+#include <lqp/problem/domain/bound.hpp>
 #include <lqp/support/text.hpp>
 #include <lqp/support/types.hpp>
 #include <memory>
@@ -70,6 +72,8 @@ class AnySet {
     virtual bool tilt(VectorRef x, ConstVectorRef q) const = 0;
     /// Appends its pieces for so many unknowns, with rows from 0; or returns false.
     virtual bool add_pieces(Index /*size*/, std::vector<Piece>& /*into*/) const { return false; }
+    /// The two sides of a box; null for any other set.
+    virtual std::array<const Bound<>*, 2> sides() const { return {}; }
     /// Labels each unknown by the first of its block, counting from `first`. The map treats each
     /// block by itself.
     virtual void label_blocks(std::span<Index> labels, Index first) const {
@@ -87,6 +91,15 @@ class AnySet {
   }
 
   const Interface* operator->() const { return held_.get(); }
+
+  /// Changes the sides of a box in place, unless a copy shares it.
+  bool move_sides(const auto& lower, const auto& upper) {
+    const auto [low, high] = held_->sides();
+    if (low == nullptr || held_.use_count() > 1) return false;
+    const_cast<Bound<>*>(low)->assign(lower);
+    const_cast<Bound<>*>(high)->assign(upper);
+    return true;
+  }
 
   /// Whether each of so many unknowns is a block of its own.
   bool is_separable(Index size) const {
@@ -159,6 +172,15 @@ class AnySet {
         return true;
       }
       return false;
+    }
+
+    std::array<const Bound<>*, 2> sides() const override {
+      if constexpr (requires {
+                      S::is_box;
+                      std::array<const Bound<>*, 2>{&set.lower, &set.upper};
+                    })
+        return {&set.lower, &set.upper};
+      return {};
     }
 
     void label_blocks(std::span<Index> labels, Index first) const override {

@@ -15,7 +15,15 @@ class Bound {
  public:
   Bound(Scalar all) : all_(widened(all)) {}
   template <class Derived>
-  Bound(const Eigen::DenseBase<Derived>& each) : is_vector_(true), each_(each.size()) {
+  Bound(const Eigen::DenseBase<Derived>& each) {
+    assign(each);
+  }
+
+  /// Allocates nothing if the size is as before.
+  template <class Derived>
+  void assign(const Eigen::DenseBase<Derived>& each) {
+    is_vector_ = true, is_unset_ = false;
+    each_.resize(each.size());
     for (Index i = 0; i < each.size(); ++i)
       each_[i] = widened(static_cast<Scalar>(each.derived()(i)));
   }
@@ -30,8 +38,9 @@ class Bound {
 
   Scalar operator[](Index i) const { return is_vector_ ? each_[i] : all_; }
 
+  bool fits(Index size) const { return !is_vector_ || each_.size() == size; }
   void require_size(Index size, std::string_view side) const {
-    if (is_vector_ && each_.size() != size) {
+    if (!fits(size)) {
       detail::refuse("the ", side, " bound has ", each_.size(), " entries, but there are ", size,
                      " unknowns");
     }

@@ -9,16 +9,22 @@ namespace lqp {
 class AnyFunction : public detail::FunctionRef<double> {
  public:
   template <class Function>
-  requires(!std::is_base_of_v<FunctionRef, Function>) AnyFunction(Function function) {
-    const auto kept = std::make_shared<Function>(std::move(function));
-    static_cast<FunctionRef&>(*this) = FunctionRef::to(*kept);
-    kept_ = kept;
-  }
+  requires(!std::is_base_of_v<FunctionRef, Function>) AnyFunction(Function function)
+      : AnyFunction(sharing(std::make_shared<Function>(std::move(function)))) {}
 
   /// Shares F with the caller, who may still modify it.
   template <class Function>
   static AnyFunction sharing(const std::shared_ptr<Function>& function) {
-    return {FunctionRef::to(*function), function};
+    AnyFunction any(FunctionRef::to(*function), function);
+    if constexpr (requires(ConstVectorRef q) { function->set_vector(q); })
+      any.set_vector_ = [](void* f, ConstVectorRef q) { static_cast<Function*>(f)->set_vector(q); };
+    return any;
+  }
+
+  /// A new q, for an affine F.
+  void set_vector(ConstVectorRef q) const {
+    if (set_vector_ == nullptr) detail::refuse("F has no vector to set");
+    set_vector_(kept_.get(), q);
   }
 
  private:
@@ -26,6 +32,7 @@ class AnyFunction : public detail::FunctionRef<double> {
       : FunctionRef(ref), kept_(std::move(kept)) {}
 
   std::shared_ptr<void> kept_;
+  void (*set_vector_)(void*, ConstVectorRef) = nullptr;
 };
 
 }  // namespace lqp
