@@ -250,6 +250,7 @@ class Stated:
         def unit(size: int, which: int) -> Array:
             return 10.0 ** (np.full(size, powers[which]) if powers else random.uniform(-4, 4, size))
 
+        self.solvable = m.status == "solved"
         self.of_f, self.of_x = unit(n, 0), unit(n, 1)
         self.given = m.domain(sets, self.of_x, self.of_f)
         if m.rows is not None:

@@ -35,7 +35,7 @@ class Problem:
 class Case:
     group: str
     name: str
-    #: Gives a Problem, a `kinds.Stated`, or the Path of a file that only the command reads.
+    #: Gives a Problem, a `worker.Stated`, or the Path of a file that only the command reads.
     load: Callable[[], Any]
     seconds: float = 5
     #: Whether it is also run in other forms, and in the quick part.

@@ -15,10 +15,12 @@ from typing import Any
 
 import numpy as np
 
-from . import claims, kinds, planted, public, traps
+from . import claims, kinds, planted, programs, public, traps
 from .problem import FORMS, Case, Problem, in_form
 
 Row = dict[str, Any]
+#: A problem that calls lqp and checks the result by itself.
+Stated = kinds.Stated | programs.Program
 #: A black box of more unknowns would only measure the cost of differences.
 LARGEST_CALLABLE = 400
 
@@ -34,7 +36,8 @@ class Method:
 
 
 def chosen_cases(quick: bool, pattern: str) -> list[Case]:
-    every = [*traps.cases(), *planted.cases(), *kinds.cases(), *public.cases(quick)]
+    every = [*traps.cases(), *planted.cases(), *kinds.cases(), *programs.cases()]
+    every += public.cases(quick)
     return [
         c for c in every if (c.quick or not quick) and re.search(pattern, f"{c.group}/{c.name}")
     ]
@@ -87,19 +90,19 @@ def run_file(path: Path, form: str, seconds: float, method: Method) -> Row:
     return row | {"method": result.used}
 
 
-def run_stated(p: kinds.Stated, seconds: float, method: Method) -> Row:
+def run_stated(p: Stated, seconds: float, method: Method) -> Row:
     options = {"method": method.name, "options": method.settings, "time_limit": seconds}
     result, seconds = timed(lambda: p.solve(**options))
     row = row_of(result, seconds, p.flaw(result))
-    return row | {"method": result.method, "solvable": p.model.status == "solved"}
+    return row | {"method": result.method, "solvable": p.solvable}
 
 
-def run(case: Case, first: Problem | kinds.Stated | Path, form: str, method: Method) -> Row:
+def run(case: Case, first: Problem | Stated | Path, form: str, method: Method) -> Row:
     options = {"time_limit": case.seconds} | ({"tol": claims.TOLERANCE} if form == "tol" else {})
     try:
         if isinstance(first, Path):
             return run_file(first, form, case.seconds, method)
-        if isinstance(first, kinds.Stated):
+        if isinstance(first, Stated):
             return run_stated(first, case.seconds, method)
         p = in_form(first, form, np.random.default_rng(zlib.crc32(case.name.encode())))
         result, seconds = timed(
@@ -113,8 +116,8 @@ def run(case: Case, first: Problem | kinds.Stated | Path, form: str, method: Met
     return row | {"method": result.method, "solvable": p.solvable}
 
 
-def forms_of(case: Case, first: Problem | kinds.Stated | Path) -> list[str]:
-    if isinstance(first, kinds.Stated):
+def forms_of(case: Case, first: Problem | Stated | Path) -> list[str]:
+    if isinstance(first, Stated):
         return FORMS[:1]
     if isinstance(first, Path) or not case.sampled:
         return FORMS[:2]
