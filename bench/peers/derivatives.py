@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
-"""Times derivatives of solutions, a reused solver, and continuation. It needs JAX and qpax."""
+"""Times derivatives of solutions, a reused solver, and continuation. It needs JAX and Moreau."""
 
 import argparse
 import importlib
-import os
+import itertools
 import statistics
 import sys
 import time
@@ -15,13 +15,17 @@ from typing import Any
 import jax
 import lqp
 import lqp.jax
+import moreau
+import moreau.jax
 import numpy as np
-import qpax
 from timing import duration
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 # Its annotations are those for a matrix.
 FUNCTION_SOLVER: Any = lqp.Solver
+#: The relative difference up to which two layers give the same x and gradients.
+#: Those of an interior point are off by about the root of its tolerance.
+AGREEMENT = 1e-3
 
 
 def best(action: Callable[[], Any], repeats: int = 5) -> float:
@@ -40,7 +44,48 @@ def row(task: str, ours: float, theirs: float, other: str) -> None:
     )
 
 
-def layers(n: int, batch: int = 128) -> None:
+def moreau_settings(batch: int) -> dict[str, Any]:
+    """Each of its methods and factorisations, since the best one depends on the size."""
+    shared = {"device": "cpu", "batch_size": batch, "enable_grad": True}
+    every = {"active set": moreau.Settings(solver="active_set", **shared)}
+    for linear in ("qdldl", "faer-1t", "faer-nt"):
+        interior = moreau.IPMSettings(direct_solve_method=linear, diff_method="exact")
+        every[f"interior point with {linear}"] = moreau.Settings(
+            solver="ipm", ipm_settings=interior, **shared
+        )
+    return every
+
+
+def moreau_layer(n: int, equations: int, settings: Any) -> Callable[..., Any]:
+    def full_pattern(rows: int) -> tuple[Any, Any]:
+        return n * np.arange(rows + 1), np.tile(np.arange(n), rows)
+
+    rows, cones = equations + n, moreau.Cones(num_zero_cones=equations, num_nonneg_cones=n)
+    solver = moreau.jax.Solver(n, rows, *full_pattern(n), *full_pattern(rows), cones, settings)
+
+    def layer(p: Any, q: Any, a: Any, b: Any, g: Any, h: Any) -> Any:
+        join = jax.numpy.concatenate
+        return solver.solve(p.ravel(), join([a, g]).ravel(), q, join([b, h])).x
+
+    return layer
+
+
+def difference(ours: Any, theirs: Any) -> float:
+    """The largest relative one in x and the gradients, for the median problem of the batch.
+
+    Near a kink, any tolerance changes the gradients of a few problems."""
+
+    def parts(gradients: Any, x: Any) -> list[Any]:
+        # Only the symmetric part of P's gradient has a meaning.
+        of_p = gradients[0] + gradients[0].transpose(0, 2, 1)
+        return [np.reshape(each, (len(x), -1)) for each in (x, of_p, *gradients[1:])]
+
+    pairs = zip(parts(*ours), parts(*theirs), strict=True)
+    errors = [abs(a - b).max(axis=1) / abs(a).max(axis=1) for a, b in pairs]
+    return float(np.median(np.max(errors, axis=0)))
+
+
+def layers(n: int, batch: int = 128, repeats: int = 5) -> None:
     """As in OptNet: n unknowns, n inequalities and n / 4 equations; all data get gradients."""
     random, k = np.random.default_rng(0), n // 4
     half, a, g = (random.normal(size=(batch, rows, n)) for rows in (n, k, n))
@@ -59,16 +104,30 @@ def layers(n: int, batch: int = 128) -> None:
         join = jax.numpy.concatenate
         return lqp.jax.solve_qp(p, q, join([a, g]), join([b, np.full(n, -np.inf)]), join([b, h]))
 
-    def theirs(*given: Any) -> Any:
-        return qpax.solve_qp_primal(*given, solver_tol=1e-7, target_kappa=1e-7)
+    def there_and_back(layer: Any) -> Callable[[], Any]:
+        def loss(given: Any) -> Any:
+            x = jax.vmap(layer)(*given)
+            return (x**2).sum(), x
 
-    def gradient_of(layer: Any) -> Callable[[], Any]:
-        compiled = jax.jit(jax.grad(lambda given: (jax.vmap(layer)(*given) ** 2).sum()))
-        return lambda: jax.block_until_ready(compiled(data))
+        compiled = jax.jit(jax.grad(loss, has_aux=True))
+        # Moreau keeps its setup while the matrices stay the same, and in training they do not.
+        turns = itertools.cycle([data, tuple(np.roll(each, 1, axis=0) for each in data)])
+        return lambda: jax.block_until_ready(compiled(next(turns)))
 
-    mine, other = gradient_of(ours), gradient_of(theirs)
-    assert np.median(np.abs(mine()[1] - other()[1])) < 1e-2
-    row(f"{batch} QP layers of {n} unknowns, there and back", best(mine), best(other), "qpax")
+    mine, times = there_and_back(ours), {}
+    expected, seconds = mine(), best(mine, repeats)
+    for name, settings in moreau_settings(batch).items():
+        other = there_and_back(moreau_layer(n, k, settings))
+        error = difference(expected, other())
+        if error <= AGREEMENT:
+            times[name] = best(other, repeats)
+        else:
+            print(f"Left out at {n}: Moreau's {name} differs by {error:.1e}", file=sys.stderr)
+    if not times:
+        sys.exit("No setting of Moreau gives the same answers.")
+    name = min(times, key=times.__getitem__)
+    task = f"{batch} QP layers of {n} unknowns, there and back"
+    row(task, seconds, times[name], f"Moreau, {name}")
 
 
 def surface() -> None:
@@ -122,8 +181,6 @@ def growing_games(players: int, horizon: int, seeds: range) -> None:
 def main() -> None:
     argparse.ArgumentParser(description=__doc__).parse_args()
     sys.path.append(str(SHARED))
-    # With only two threads in JAX's pool, qpax's batched factorisations wait for each other.
-    os.environ.setdefault("PJRT_NPROC", "8")
     jax.config.update("jax_enable_x64", True)
     warnings.simplefilter("ignore", lqp.KinkWarning)
     print("| Task | lqp | The other | Ratio | |\n|---|--:|--:|--:|---|")
