@@ -49,7 +49,7 @@ _help.hide_annotations(globals()[name] for name in __all__)
 
 
 def __getattr__(name: str) -> _Module:
-    """`lqp.jax` and `lqp.torch` import their frameworks, so only on first use."""
-    if name in ("jax", "torch"):
+    """These modules import the packages that they are named after, so only on first use."""
+    if name in ("cvxpy", "jax", "qpsolvers", "torch"):
         return _importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
