@@ -197,7 +197,7 @@ def planted(family: str, rows: str, n: int, random: Random) -> Program:
 
 
 def planted_in_units(name: str) -> Program:
-    family, rows, units, n = name.split("/")
+    family, rows, units, n = name.split("/")[:4]
     random = np.random.default_rng(zlib.crc32(name.encode()))
     p = planted(family, rows, int(n), random)
     powers: Any = UNITS[units] or [random.uniform(-4, 4, k) for k in (p.q.size, p.low.size, None)]
@@ -286,6 +286,10 @@ def cases() -> Cases:
     for k, (parts, n) in enumerate(every):
         name = "/".join((*parts, str(n)))
         yield Case("programs", name, partial(planted_in_units, name), quick=k % 10 == 0)
+    # On these draws the multipliers can grow until their rounding hides the clash.
+    for draw in (28, 49):
+        name = f"monotone/infeasible/mixed/10/{draw}"
+        yield Case("programs", name, partial(planted_in_units, name))
     for storage, sparse in (("dense", False), ("sparse", True)):
         for pieces in (5, 20, 200):
             load = partial(least_snap, pieces, sparse)
