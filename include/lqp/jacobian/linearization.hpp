@@ -251,16 +251,17 @@ class ContactJacobian final : public Linearization<Scalar> {
     columns_.clear();
     values_.clear();
     for (int row = 0; row < at.x.size(); ++row) {
-      const int contact = row / d;
-      const auto tangent = at.f.segment(d * contact + 1, d - 1);
-      const Scalar speed = row % d == 0 ? tangent.norm() : 0;
-      for (int p = model.starts[contact]; p < model.starts[contact + 1]; ++p) {
-        for (int k = 0; k < d; ++k) {
+      const int block = (row + model.padding) / d, place = (row + model.padding) % d;
+      const bool is_normal = place == 0 && block >= model.first_contact;
+      const Scalar speed = is_normal ? at.f.segment(row + 1, d - 1).norm() : 0;
+      for (int p = model.starts[block]; p < model.starts[block + 1]; ++p) {
+        const int first = model.first_row(model.columns[p]);
+        for (int k = std::max(0, -first); k < d; ++k) {
           const Scalar* column = &model.values[(std::size_t(p) * d + k) * d];
-          columns_.push_back(d * model.columns[p] + k);
-          values_.push_back(column[row % d]);
+          columns_.push_back(first + k);
+          values_.push_back(column[place]);
           for (int t = 1; t < d && speed > 0; ++t)
-            values_.back() += model.mu[contact] * tangent[t - 1] / speed * column[t];
+            values_.back() += model.mu_of(block) * at.f[row + t] / speed * column[t];
         }
       }
       starts_.push_back(int(values_.size()));

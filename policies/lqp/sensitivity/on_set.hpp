@@ -192,11 +192,12 @@ class DerivativeOnSet final : public Derivative<Real> {
   Sparse chain_at(const Vector& z) const {
     Triplets entries;
     for (int i = 0; i < n_; ++i) entries.emplace_back(i, i, 1);
-    for (int c = 0; friction_ && c < friction_->contacts(); ++c) {
-      const int d = friction_->dimension;
-      const Vector heading = -z.segment(d * c + 1, d - 1).normalized();
+    for (int c = 0; friction_ && c < friction_->mu.size(); ++c) {
+      const int d = friction_->dimension,
+                normal = friction_->first_row(friction_->first_contact + c);
+      const Vector heading = -z.segment(normal + 1, d - 1).normalized();
       for (int k = 1; k < d; ++k)
-        entries.emplace_back(d * c, d * c + k, friction_->mu[c] * heading[k - 1]);
+        entries.emplace_back(normal, normal + k, friction_->mu[c] * heading[k - 1]);
     }
     return assembled(n_, n_, entries);
   }

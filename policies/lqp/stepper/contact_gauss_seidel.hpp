@@ -1,5 +1,6 @@
 // Gauss-Seidel over the contacts of a problem with friction, after M. Jean and J. J. Moreau. A
-// contact that opens or sticks is solved exactly; one that slides takes a projected step.
+// contact that opens or sticks is solved exactly; one that slides takes a projected step. A row
+// of a joint or a limit is solved exactly too.
 #pragma once
 
 #include <Eigen/LU>
@@ -16,8 +17,13 @@ class ContactSweeps {
  public:
   void start(const ContactModel<Scalar>& model, const VectorOf<Scalar>& /*start*/) {
     if (std::exchange(revision_, model.revision) == model.revision) return;
-    own_.resize(model.contacts());
-    for (int i = 0; i < model.contacts(); ++i) {
+    row_steps_.resize(model.first_contact);
+    for (int i = 0; i < model.first_contact; ++i) {
+      const Part diagonal = model.template block<D>(model.starts[i]).diagonal();
+      for (int k = 0; k < D; ++k) row_steps_[i][k] = diagonal[k] > 0 ? 1 / diagonal[k] : 1;
+    }
+    own_.resize(model.blocks());
+    for (int i = model.first_contact; i < model.blocks(); ++i) {
       const Block w = model.template block<D>(model.starts[i]);
       const auto tangential = w.template bottomRightCorner<D - 1, D - 1>();
       const Scalar largest = tangential.cwiseAbs().rowwise().sum().maxCoeff();
@@ -28,12 +34,13 @@ class ContactSweeps {
   }
 
   bool step(const auto& method, const ContactModel<Scalar>& model, const Point<Scalar>& current,
-            VectorOf<Scalar>& next, Ledger& ledger) const {
-    next = current.x;
+            VectorOf<Scalar>& next, Ledger& ledger) {
+    model.pad(current.x, reactions_);
     for (int k = 1; k <= method.sweeps; ++k) {
-      if (sweep(model, next) <= Scalar(ledger.steering.tolerance / 100)) break;
+      if (sweep(model, reactions_) <= Scalar(ledger.steering.tolerance / 100)) break;
       if (k % 8 == 0 && ledger.budget.deadline.has_passed()) break;
     }
+    next = reactions_.tail(model.size());
     return next.allFinite() && next != current.x;
   }
 
@@ -48,13 +55,31 @@ class ContactSweeps {
   [[gnu::flatten]] Scalar sweep(const ContactModel<Scalar>& model,
                                 VectorOf<Scalar>& reactions) const {
     Scalar change = 0;
-    for (int i = 0; i < model.contacts(); ++i) {
+    for (int i = 0; i < model.first_contact; ++i)
+      change = std::max(change, relax_rows(model, i, reactions));
+    for (int i = model.first_contact; i < model.blocks(); ++i) {
       const auto w = model.template block<D>(model.starts[i]);
       auto r = reactions.template segment<D>(D * i);
       const Part better =
-          relax(own_[i], w, model.mu[i], r, model.template velocity<D>(i, reactions.data()));
+          relax(own_[i], w, model.mu_of(i), r, model.template velocity<D>(i, reactions.data()));
       change = std::max(change, (better - r).cwiseAbs().maxCoeff() * (1 + w(0, 0)));
       r = better;
+    }
+    return change;
+  }
+
+  /// The rows of joints and limits in block i, one after the other.
+  Scalar relax_rows(const ContactModel<Scalar>& model, int i, VectorOf<Scalar>& reactions) const {
+    const auto w = model.template block<D>(model.starts[i]);
+    Part u = model.template velocity<D>(i, reactions.data());
+    Scalar change = 0;
+    for (int k = 0; k < D; ++k) {
+      Scalar& r = reactions[D * i + k];
+      Scalar move = -row_steps_[i][k] * u[k];
+      if (D * i + k >= model.first_limit) move = std::max(move, -r);
+      r += move;
+      u += move * w.col(k);
+      change = std::max(change, std::abs(move) * (1 + w(k, k)));
     }
     return change;
   }
@@ -80,6 +105,9 @@ class ContactSweeps {
   }
 
   std::vector<Own> own_;
+  std::vector<Part> row_steps_;
+  /// Padded.
+  VectorOf<Scalar> reactions_;
   std::uint64_t revision_ = 0;
 };
 

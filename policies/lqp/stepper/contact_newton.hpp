@@ -15,8 +15,8 @@ class ProximalContactSteps {
   using Vector = VectorOf<Scalar>;
 
  public:
-  void start(const ContactModel<Scalar>& /*model*/, const Vector& start) {
-    reactions_ = start;
+  void start(const ContactModel<Scalar>& model, const Vector& start) {
+    model.pad(start, reactions_);
     round_ = -1;
     stall_ = {};
   }
@@ -35,7 +35,7 @@ class ProximalContactSteps {
       if (problem_.weight > largest_weight && !begin_round(method)) return false;
     }
     ledger.trace.record("weight", double(problem_.weight));
-    next = reactions_;
+    next = reactions_.tail(model.size());
     return true;
   }
 
@@ -70,7 +70,7 @@ class ProximalContactSteps {
   }
 
   ContactSubproblem<Scalar, D> problem_;
-  /// Unlike the driver's point, these may lie outside the cones.
+  /// Unlike the driver's point, these are padded, and may lie outside the cones.
   Vector reactions_;
   Vector move_;
   StallCounter stall_;

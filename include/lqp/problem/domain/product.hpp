@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lqp/problem/domain/any_set.hpp>
+#include <utility>
 
 namespace lqp::set {
 

@@ -1,12 +1,15 @@
 #pragma once
 
+#include <array>
 #include <lqp/problem/operators/affine.hpp>
 #include <lqp/problem/operators/contact_model.hpp>
+#include <lqp/problem/operators/friction_law.hpp>
 
 namespace lqp {
 
 /// The F of contact with Coulomb friction: u = Wr + q, with μ‖u_T‖ added to the normal component of
-/// each contact. A contact has 2 or 3 unknowns, the normal one first. W is copied.
+/// each contact. A contact has 2 or 3 unknowns, the normal one first. In the rows of joints and
+/// limits F is u. W is copied.
 template <class S = double>
 class Contact {
  public:
@@ -14,19 +17,11 @@ class Contact {
   static constexpr bool writes_every_entry = true;
   static constexpr detail::Kinds kinds{true, true};
 
+  /// `mu` is a vector with an entry for each contact, or one number for all.
   template <class W, class Q, class Mu>
-  Contact(const W& matrix, const Eigen::MatrixBase<Q>& q, const Eigen::MatrixBase<Mu>& mu) {
-    if (q.size() != 2 * mu.size() && q.size() != 3 * mu.size()) {
-      detail::refuse("q has ", q.size(), " entries and mu has ", mu.size(),
-                     "; q must have 2 or 3 for each entry of mu");
-    }
-    model_.dimension = q.size() == 2 * mu.size() ? 2 : 3;
-    model_.mu = mu;
-    for (Index i = 0; i < mu.size(); ++i) {
-      if (!std::isfinite(model_.mu[i]) || model_.mu[i] < 0)
-        detail::refuse("mu[", i, "] is ", model_.mu[i], "; it must be finite and not negative");
-    }
-    model_.q.resize(q.size());
+  Contact(const W& matrix, const Eigen::MatrixBase<Q>& q, const Mu& mu,
+          const FrictionRows& rows = {})
+      : Contact(detail::FrictionLaw<S>(q.size(), mu, rows)) {
     set_vector(q);
     set_matrix(matrix);
   }
@@ -52,38 +47,66 @@ class Contact {
   void set_vector(const Eigen::MatrixBase<Q>& q) {
     if (q.size() != size()) detail::refuse("q has ", q.size(), " entries, not ", size());
     detail::require_finite(q, "q");
-    model_.q = q;
+    model_.q.tail(size()) = q;
   }
 
-  Index size() const { return model_.q.size(); }
-  /// The number of unknowns of each contact.
-  int dimension() const { return model_.dimension; }
+  Index size() const { return model_.size(); }
+  /// The number of unknowns of each contact; 0 if there is none, and it was not given.
+  int dimension() const { return int(rows_.dimension); }
+  const FrictionRows& rows() const { return rows_; }
+  /// One for each contact.
   const VectorOf<S>& mu() const { return model_.mu; }
 
   void operator()(ConstVectorRefOf<S> r, VectorRefOf<S> f) const {
     model_.with_dimension([&]<int D>(std::integral_constant<int, D> /*dimension*/) {
-      for (int i = 0; i < model_.contacts(); ++i) {
-        auto u = model_.template velocity<D>(i, r.data());
-        u[0] += model_.mu[i] * u.template tail<D - 1>().norm();
-        f.template segment<D>(D * i) = u;
-      }
+      const S* const all = r.data();
+      const int padding = model_.padding;
+      if (padding == 0) return evaluate<D>([all](int j) { return all + D * j; }, f);
+      std::array<S, D> first{};
+      for (int k = padding; k < D; ++k) first[k] = all[k - padding];
+      evaluate<D>([&](int j) { return j == 0 ? first.data() : all + (D * j - padding); }, f);
     });
   }
 
   void describe(Structure<S>& into) const { into.contact = &model_; }
 
  private:
+  explicit Contact(detail::FrictionLaw<S> law) : rows_(law.rows) {
+    const int d = rows_.dimension == 3 ? 3 : 2, before = int(rows_.bilateral + rows_.unilateral);
+    model_.dimension = d;
+    model_.first_contact = (before + d - 1) / d;
+    model_.padding = d * model_.first_contact - before;
+    model_.first_limit = model_.padding + int(rows_.bilateral);
+    model_.q.setZero(model_.padding + law.size());
+    model_.mu = std::move(law.mu);
+  }
+
+  template <int D, class PlaceOf>
+  void evaluate(PlaceOf place_of, VectorRefOf<S>& f) const {
+    for (int i = 0; i < model_.first_contact; ++i) {
+      const auto u = model_.template velocity_by<D>(i, place_of);
+      for (int k = i == 0 ? model_.padding : 0; k < D; ++k) f[model_.first_row(i) + k] = u[k];
+    }
+    for (int i = model_.first_contact; i < model_.blocks(); ++i) {
+      auto u = model_.template velocity_by<D>(i, place_of);
+      u[0] += model_.mu_of(i) * u.template tail<D - 1>().norm();
+      f.template segment<D>(model_.first_row(i)) = u;
+    }
+  }
+
   /// Two passes: count the blocks of each block row, then fill them. Entries arrive by rows (or
   /// columns), so a block is new if its block column (row) was last seen in another block row
   /// (column).
   template <int D, class View>
   void store_blocks(const View& view) {
-    const int count = model_.contacts();
+    const int count = model_.blocks(), padding = model_.padding;
     std::vector<int> last_group(count), position(count), ends(count, 1);
     const auto for_each_entry = [&](auto new_block, auto entry) {
       std::fill(last_group.begin(), last_group.end(), -1);
       view.for_each([&](Index i, Index j, S value) {
         if (value == 0) return;
+        i += padding;
+        j += padding;
         const int row = int(unsigned(i) / D), column = int(unsigned(j) / D);
         const int group = view.by_rows ? row : column, across = view.by_rows ? column : row;
         if (std::exchange(last_group[across], group) != group)
@@ -108,11 +131,12 @@ class Contact {
         [&](std::size_t place, S value) { model_.values[place] += value; });
   }
 
+  FrictionRows rows_;
   detail::ContactModel<S> model_;
 };
 
 template <class W, class Q, class Mu>
-Contact(const W&, const Eigen::MatrixBase<Q>&, const Eigen::MatrixBase<Mu>&)
+Contact(const W&, const Eigen::MatrixBase<Q>&, const Mu&, const FrictionRows& = {})
     -> Contact<typename Q::Scalar>;
 
 }  // namespace lqp

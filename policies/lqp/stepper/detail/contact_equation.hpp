@@ -1,5 +1,5 @@
 // Coulomb's law at one contact as an equation in the reaction r and the velocity v, in two forms
-// with the same solutions.
+// with the same solutions; and the equation of a block of joints and limits.
 #pragma once
 
 #include <lqp/support/types.hpp>
@@ -62,6 +62,19 @@ struct ContactEquation {
     by_r = Block::Identity() - by_v;
     by_v.template rightCols<D - 1>() +=
         by_v.col(0) * (mu * direction(tangent(v), speed)).transpose();
+  }
+
+  /// v = 0 in the rows of joints, and min(r, v) = 0 in those from `first_limit` on.
+  void pose_on_rows(const Part& r, const Part& v, int first_limit) {
+    by_v.setZero();
+    open = true;
+    for (int k = 0; k < D; ++k) {
+      const bool holds = k < first_limit || r[k] > v[k];
+      value[k] = holds ? v[k] : r[k];
+      by_v(k, k) = holds ? 1 : 0;
+      open &= !holds;
+    }
+    by_r = Block::Identity() - by_v;
   }
 
  private:
