@@ -1,3 +1,5 @@
+#include <lqp/global_friction.hpp>
+
 #include "io/local_form.hpp"
 #include "support/public_data.hpp"
 
@@ -22,6 +24,20 @@ double coulomb_residual(const auto& w, const Vector& q, const Vector& mu, const 
     worst = std::max(worst, (r.segment(d * i, d) - z).lpNorm<Eigen::Infinity>());
   }
   return r.allFinite() ? worst : infinity;
+}
+
+/// The same with joints and limits before the contacts.
+double mixed_residual(const Matrix& w, const Vector& q, double mu, const FrictionRows& rows,
+                      const Vector& r) {
+  const Vector u = w * r + q;
+  const Index first = rows.bilateral + rows.unilateral, rest = q.size() - first;
+  double worst = 0;
+  for (Index i = 0; i < first; ++i)
+    worst = std::max(worst, std::abs(i < rows.bilateral ? u[i] : std::min(r[i], u[i])));
+  if (rest == 0) return worst;
+  return std::max(worst,
+                  coulomb_residual(Matrix::Zero(rest, rest), u.tail(rest),
+                                   Vector::Constant(rest / rows.dimension, mu), r.tail(rest)));
 }
 
 Result solve_contacts(const auto& w, const Vector& q, const Vector& mu,
@@ -79,6 +95,70 @@ TEST_CASE("a reused solver follows a new q and a new W of contacts") {
   solver.set_matrix(2 * w);
   CHECK(solver.solve().x.isApprox(vector({2, -1}), 1e-6));
   CHECK(solve(solver.problem).x.isApprox(vector({2, -1}), 1e-6));
+}
+
+TEST_CASE("a reused solver takes other numbers of joints, limits and contacts") {
+  for (const std::string method : {"auto", "contact-gauss-seidel", "contact-newton"}) {
+    Solver solver{friction(Matrix::Identity(2, 2), vector({-2, 3}), 0.5),
+                  runtime::make_method({method})};
+    for (const Index d : {2, 3}) {
+      for (const auto& [joints, limits, contacts] : std::vector<std::array<Index, 3>>{
+               {0, 0, 2}, {3, 2, 4}, {2, 3, 4}, {0, 0, 0}, {1, 0, 0}, {0, 4, 0}, {7, 6, 14}}) {
+        const Index n = joints + limits + d * contacts;
+        CAPTURE(method);
+        CAPTURE(n);
+        Matrix h = scattered_entries(2 * n, n, 1);
+        if (joints > 2) h.col(2) = h.col(0) - h.col(1);
+        const Matrix w = h.transpose() * h;
+        const Vector q = h.transpose() * scattered_entries(2 * n, 1, 2);
+        const FrictionRows rows{.bilateral = joints, .unilateral = limits, .dimension = d};
+        solver.problem = friction(w, q, 0.4, rows);
+        const Result& result = solver.solve(Vector::Zero(n));
+        CHECK(result.solved());
+        CHECK(mixed_residual(w, q, 0.4, rows, result.x) < 1.01e-7);
+      }
+    }
+    solver.problem = friction(Matrix::Identity(2, 2), vector({-2, 3}), 0.5);
+    CHECK_THROWS_WITH(solver.solve(), doctest::Contains("there are 2 unknowns"));
+  }
+}
+
+TEST_CASE("one coefficient tells the dimension, unless both fit") {
+  const auto dimension = [](Index n, const FrictionRows& rows) {
+    return friction(Matrix::Identity(n, n), Vector::Ones(n), 1, rows).function.dimension();
+  };
+  CHECK(dimension(4, {}) == 2);
+  CHECK(dimension(6, {.bilateral = 3}) == 3);
+  CHECK(dimension(6, {.unilateral = 6}) == 0);
+  CHECK(dimension(6, {.dimension = 3}) == 3);
+  using doctest::Contains;
+  CHECK_THROWS_WITH_AS(dimension(6, {}), Contains("give dimension"), std::invalid_argument);
+  CHECK_THROWS_WITH(dimension(5, {}), Contains("no multiple of 2 or 3"));
+  CHECK_THROWS_WITH(dimension(4, {.dimension = 4}), Contains("dimension is 4"));
+  CHECK_THROWS_WITH(dimension(4, {.bilateral = -2}), Contains("bilateral is -2"));
+}
+
+TEST_CASE("the global form gives the velocities too") {
+  const FrictionRows rows{.bilateral = 2, .unilateral = 2};
+  const Matrix h = scattered_entries(30, 13, 1);
+  const Vector f = scattered_entries(30, 1, 2), w = scattered_entries(13, 1, 3),
+               masses = Vector::LinSpaced(30, 1, 4), start = Vector::Zero(13);
+  const auto check = [&](const Matrix& m, const GlobalResult& result) {
+    CHECK(result.solved());
+    CHECK((m * result.velocities - h * result.x - f).norm() < 1e-12);
+    CHECK(mixed_residual(Matrix::Zero(13, 13), h.transpose() * result.velocities + w, 0.3,
+                         {2, 2, 3}, result.x) < 1.01e-7);
+  };
+  check(masses.asDiagonal(),
+        solve_friction_global({masses.asDiagonal(), h, f, w, 0.3, rows}, start));
+  const Matrix coupled = Matrix(masses.asDiagonal()) + Matrix::Constant(30, 30, 0.1);
+  const GlobalFriction problem(coupled, h.sparseView(), f, w, vector({0.3, 0.3, 0.3}), rows);
+  check(coupled, solve_friction_global(problem, start, runtime::make_method({"contact-newton"})));
+  CHECK(solve_friction_global(problem, start, {.time_limit = 0}).status == Status::time_limit);
+  CHECK_THROWS_WITH(solve_friction_global({0 * coupled, h, f, w, 0.3, rows}, start),
+                    doctest::Contains("M is singular"));
+  CHECK_THROWS_WITH(GlobalFriction(coupled, h.transpose(), f, w, 0.3, rows),
+                    doctest::Contains("H is 13 x 30, but must be 30 x 13"));
 }
 
 TEST_CASE("contacts without a solution end unsolved") {
