@@ -6,6 +6,7 @@
 #include <lqp/set/within_bounds.hpp>
 #include <lqp/transform/assembly.hpp>
 
+#include "python/friction_law.hpp"
 #include "python/inputs.hpp"
 #include "runtime/affine_function.hpp"
 #include "runtime/solver.hpp"
@@ -140,10 +141,11 @@ struct Function {
     return function;
   }
 
-  static Function of_contact(const MatrixParts& parts, const Values& q, const Values& mu) {
+  static Function of_contact(const MatrixParts& parts, const Values& q, const Law& given) {
+    const auto law = law_of(given, Index(q.size()), "q");
     Function function;
     with_map(parts, [&](const auto& w) {
-      function.contact = std::make_shared<Contact<>>(w, mapped(q), mapped(mu));
+      function.contact = std::make_shared<Contact<>>(w, mapped(q), law.mu, law.rows);
     });
     function.erased = AnyFunction::sharing(function.contact);
     function.set = cones_of(*function.contact);

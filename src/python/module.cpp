@@ -45,12 +45,17 @@ NB_MODULE(_native, module) {
   module.def("policies", [] { return summaries(runtime::list_policies()); });
   module.def("status_name", [](int code) { return to_string(static_cast<Status>(code)); });
   bind_sets(module);
+  bind_global_friction(module);
   nb::class_<AnyMethod>(module, "Method").def_static("named", &method_named);
   nb::class_<Function>(module, "Function")
       .def_static("of_matrix", &Function::of_matrix)
       .def_static("of_operator", &Function::of_operator)
       .def_static("of_objective", &Function::of_objective)
       .def_static("of_contact", &Function::of_contact)
+      .def("contact_dimension",
+           [](const Function& function) {
+             return function.contact ? function.contact->dimension() : 0;
+           })
       .def_static("of_callable", &Function::of_callable, "function"_a, "jacobian"_a.none(),
                   "sparse_jacobian"_a, "pattern"_a.none())
       .def("add_within_bounds", &Function::add_within_bounds)

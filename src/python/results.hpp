@@ -42,7 +42,8 @@ class Results {
         nb::float_(result.objective),
         nb::int_(result.proximal_calls),
         nb::int_(result.jacobians),
-        nb::int_(result.linear_solves)};
+        nb::int_(result.linear_solves),
+        nb::none()};
     nb::object made = nb::steal(PyBaseObject_Type.tp_new(
         reinterpret_cast<PyTypeObject*>(type_.ptr()), nb::tuple().ptr(), nullptr));
     if (!made.is_valid()) throw nb::python_error();
@@ -79,7 +80,8 @@ class Results {
                                     "objective",
                                     "proximal_calls",
                                     "jacobians",
-                                    "linear_solves"};
+                                    "linear_solves",
+                                    "velocities"};
   nb::handle type_;
   std::array<nb::handle, names.size()> keys_;
 };

@@ -1,10 +1,12 @@
-"""pickles/ has Solvers as they were stored: by 4379d5c in version 1, 726bfe3 in 2, d3eb9c5 in 3."""
+"""pickles/ has Solvers as they were stored: by 4379d5c in version 1, 726bfe3 in 2, d3eb9c5 in 3,
+9c3d52c in 4."""
 
 import inspect
 import pickle
 from pathlib import Path
 
 import lqp
+import numpy as np
 import pytest
 
 #: With data of 1e-8, the start already meets a tolerance of 1e-7.
@@ -22,7 +24,7 @@ ANSWERS = {
 }
 
 
-@pytest.mark.parametrize("version, count", [(1, 3), (2, 5), (3, 9)])
+@pytest.mark.parametrize("version, count", [(1, 3), (2, 5), (3, 9), (4, 5)])
 def test_a_stored_solver_keeps_its_meaning(version, count):
     stored = pickle.loads((Path(__file__).parent / f"pickles/version{version}.pickle").read_bytes())
     assert len(stored) == count
@@ -43,10 +45,20 @@ def test_a_stored_solver_of_a_function_is_whole():
     assert solver.solve(args=([2, 3],)).x == pytest.approx([2, 3])
 
 
+def test_a_stored_solver_of_friction_takes_other_rows():
+    stored = pickle.loads((Path(__file__).parent / "pickles/version4.pickle").read_bytes())
+    solver = stored["friction"]
+    assert solver.sensitivity().jvp([-1, 0]) == pytest.approx([1, -0.5])
+    # Its result was stored before results had velocities.
+    assert "velocities" not in vars(solver._result) and solver._result["velocities"] is None
+    result = solver.solve([1, *[-2, 3] * 3], 0, M=np.eye(7), mu=0.5, bilateral=1)
+    assert result.x == pytest.approx([-1, *[2, -1] * 3])
+
+
 def test_a_later_version_is_refused():
     solver = lqp.Solver([[1]], [1])
     with pytest.raises(ValueError, match="later lqp"):
-        solver.__setstate__(solver.__getstate__() | {"_version": 5})
+        solver.__setstate__(solver.__getstate__() | {"_version": 6})
 
 
 @pytest.mark.parametrize("function", [lqp.solve, lqp.solve_lcp, lqp.solve_qp, lqp.root])

@@ -5,9 +5,10 @@ import importlib as _importlib
 from types import ModuleType as _Module
 
 from . import _help, sets
-from ._affine import solve_friction, solve_lcp, solve_qp
+from ._affine import solve_lcp, solve_qp
 from ._batch import solve_lcp_batch
 from ._finite_sum import FiniteSum
+from ._friction import solve_friction, solve_friction_global
 from ._generator import Context
 from ._native import version as __version__
 from ._results import BatchResult, Progress, Result
@@ -40,6 +41,7 @@ __all__ = [
     "sets",
     "solve",
     "solve_friction",
+    "solve_friction_global",
     "solve_lcp",
     "solve_lcp_batch",
     "solve_qp",

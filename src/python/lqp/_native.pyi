@@ -2,6 +2,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ._arrays import Array, Indices, MatrixParts
+from ._friction_law import Law
 from ._results import BatchResult, Result
 from ._settings import Limits
 from ._watching import Watcher
@@ -62,7 +63,7 @@ class Function:
     @staticmethod
     def of_matrix(parts: MatrixParts, q: Array, /) -> Function: ...
     @staticmethod
-    def of_contact(parts: MatrixParts, q: Array, mu: Array, /) -> Function: ...
+    def of_contact(parts: MatrixParts, q: Array, law: Law, /) -> Function: ...
     @staticmethod
     def of_callable(
         function: Callable[[Array], Array],
@@ -88,6 +89,7 @@ class Function:
     ) -> None: ...
     def add_within_bounds(self, g: Set, lower: Array, upper: Array, /) -> None: ...
     def rows(self) -> int: ...
+    def contact_dimension(self) -> int: ...
     def set_matrix(self, parts: MatrixParts, q: Array, /) -> None: ...
     def set_vector(self, q: object, size: int, /) -> Array: ...
 
@@ -114,6 +116,18 @@ class Session:
         traced: bool,
     ) -> Result: ...
 
+def solve_friction_global(
+    mass: MatrixParts,
+    directions: MatrixParts,
+    f: Array,
+    w: Array,
+    law: Law,
+    method: Method,
+    start: Array,
+    limits: Limits,
+    watcher: Watcher | None,
+    traced: bool,
+) -> Result: ...
 def solve_once(
     matrix: object,
     vector: object,

@@ -15,7 +15,7 @@ from . import _casadi, sets
 from ._bounds import LOWER, kept_feasible, unpack
 from ._settings import AUTO, name_meant_by
 
-VERSION = 4
+VERSION = 5
 
 
 def migrated(stored: dict[str, Any]) -> dict[str, Any]:
@@ -33,6 +33,10 @@ def migrated(stored: dict[str, Any]) -> dict[str, Any]:
         state.update(lower=LOWER, upper=inf, _domain=state["_domain"] | {"bounds": None})
     if version < 4 and has_function:
         _migrate_function(state)
+    if version < 5 and not has_function:
+        # Before version 5, friction had contacts alone, and a vector of coefficients.
+        mu = state.pop("_mu")
+        state["_law"] = None if mu is None else (mu, 0, 0, 0)
     return {"_result": None} | state
 
 

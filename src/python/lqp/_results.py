@@ -78,6 +78,7 @@ class Result(_Record[int]):
     error_estimate     the relative length of Newton's correction, or NaN
     multipliers        one for each row of the constraints and the terms, or None
     objective          of `solve_qp`
+    velocities         of `solve_friction_global`, or None
     certificate        the proof of "infeasible" or "unbounded", or None
     trace              with trace=True, a dictionary of arrays with an entry for each iterate
     method, iterations, evaluations, jacobians, linear_solves, factorizations, proximal_calls,
@@ -116,6 +117,8 @@ class Result(_Record[int]):
     #: How often the Jacobian of an F that is not affine was taken, and a linear system solved.
     jacobians: int = 0
     linear_solves: int = 0
+    #: Of `solve_friction_global`: the v of M @ v = H @ x + f.
+    velocities: Array | None = None
 
     @property
     def success(self) -> bool:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from . import _arrays, _bounds, _native
 from ._arrays import Array, MatrixParts
 from ._bounds import LOWER
+from ._friction_law import law_if_any
 from ._posing import Domain, Posed
 from ._results import Result
 
@@ -187,21 +188,26 @@ def sensitivity(
     constraints: Any = None,
     terms: Any = None,
     mu: ArrayLike | None = None,
+    bilateral: int = 0,
+    unilateral: int = 0,
+    dimension: int | None = None,
 ) -> Sensitivity:
     """The derivatives of a solution. J is the Jacobian of F there, dense or sparse; the other
-    arguments are those of the solve. With friction, give W and `mu`; dF then changes W @ r + q.
+    arguments are those of the solve. With friction, give W, `mu` and the kinds of rows; dF then
+    changes W @ r + q.
 
     Whatever has no derivative raises NotDifferentiable, and so does a failed solve.
     """
     size = result.x.size
     matrix, zero = _arrays.matrix(J, "J", size), np.zeros(size)
-    if mu is not None:
+    law = law_if_any(mu, bilateral, unilateral, dimension)
+    if law is not None:
         if any(given is not None for given in (project, prox, constraints, terms)):
             raise ValueError("a problem with friction takes no set, constraints or terms")
         if bounds is not None:
             lower, upper = _bounds.unpack(bounds, lower, upper, size)
         _bounds.require_no_bounds(lower, upper)
-        function = _native.Function.of_contact(matrix, zero, _arrays.vector(mu, "mu"))
+        function = _native.Function.of_contact(matrix, zero, law)
         return of_function(function, result, None, None)
     matrix, infinite = _without_infinite_entries(matrix)
     function = _native.Function.of_matrix(matrix, zero)

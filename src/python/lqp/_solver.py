@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from . import _arrays, _bounds, _matrix_problem, _native, _pickles, _sensitivity
 from ._arrays import Array
 from ._bounds import LOWER
+from ._friction_law import Law, law_if_any
 from ._function_problem import Arguments, FunctionProblem, between, copy_of
 from ._matrix_problem import MatrixProblem
 from ._posing import Posed
@@ -26,7 +27,7 @@ _SETTINGS = ("lower", "upper", "tol", "rtol", "max_iterations", "time_limit", "t
 #: The other arguments of the constructor.
 _FIXED = (
     *("M", "q", "F", "x0", "method", "bounds", "mu", "args", "jac", "jacobian", "project", "prox"),
-    *("sparsity", "constraints", "terms", "options"),
+    *("sparsity", "constraints", "terms", "options", "bilateral", "unilateral", "dimension"),
 )
 _IN_USE = "this Solver is in use; give each thread its own"
 
@@ -46,8 +47,9 @@ def _refuse_given(kind: str, **keywords: Any) -> None:
 class Solver:
     """Solves a sequence of problems, each from the last answer, and keeps its factorisations.
 
-    Solver(M, q, ...) is for F(x) = M @ x + q, as in `solve_lcp`; or with `mu`, as in
-    `solve_friction`. M is not copied: after changing it, even in place, pass it to `solve` again.
+    Solver(M, q, ...) is for F(x) = M @ x + q, as in `solve_lcp`; or with `mu`, and
+    perhaps `bilateral`, `unilateral` and `dimension`, as in `solve_friction`. M is not copied:
+    after changing it, even in place, pass it to `solve` again.
 
     Solver(F, x0, ...) is for a function F(x, *args), and takes the keywords of `lqp.solve`.
 
@@ -69,6 +71,9 @@ class Solver:
         M: Any = None,
         q: ArrayLike | None = None,
         mu: ArrayLike | None = None,
+        bilateral: int = 0,
+        unilateral: int = 0,
+        dimension: int | None = None,
         F: Any = None,
         x0: ArrayLike | None = None,
         args: Any = (),
@@ -99,6 +104,7 @@ class Solver:
         }
         self._problem: MatrixProblem | FunctionProblem
         is_function = F is not None or (callable(M_or_F) and not _arrays.is_operator(M_or_F))
+        law = law_if_any(mu, bilateral, unilateral, dimension)
         if is_function:
             _refuse_given("function", M=M, q=q, mu=mu)
             self._last = _arrays.vector(_either(q_or_x0, x0, "x0"), "x0").copy()
@@ -109,10 +115,9 @@ class Solver:
             extra = copy_of(args) or None
             _refuse_given("matrix", x0=x0, args=extra, jac=jac, jacobian=jacobian, **domain)
             q = _arrays.vector(_either(q_or_x0, q, "q"), "q").copy()
-            mu = None if mu is None else _arrays.vector(mu, "mu").copy()
             self._last = np.full(q.size, 1.0 if mu is None else 0.0)
-            matrix = _matrix_problem.read(_either(M_or_F, M, "M"), q.size, mu)
-            self._problem = MatrixProblem(matrix, q, mu, native)
+            matrix = _matrix_problem.read(_either(M_or_F, M, "M"), q.size, law)
+            self._problem = MatrixProblem(matrix, q, law, native)
         if bounds is not None:
             lower, upper = _bounds.unpack(bounds, lower, upper, self._last.size)
         if mu is not None:
@@ -129,7 +134,8 @@ class Solver:
         if not (is_own or name in _SETTINGS):
             raise AttributeError(
                 f"{name} cannot be assigned to a Solver; only {', '.join(_SETTINGS)} can. "
-                "Pass M, q, x0 or args to solve, and make a new Solver for any other change"
+                "Pass M, q, x0 or args to solve, as well as what changes with friction, "
+                "and make a new Solver for any other change"
             )
         super().__setattr__(name, value)
 
@@ -145,7 +151,8 @@ class Solver:
             problem = FunctionProblem(take("_callables"), take("_domain"), take("_args"), method)
             vars(self).update(state, _problem=problem)
         else:
-            matrix = MatrixProblem(take("_matrix"), take("_q"), take("_mu"), method)
+            law = take("_law")
+            matrix = MatrixProblem(take("_matrix"), take("_q"), law and Law(*law), method)
             vars(self).update(state, _problem=matrix)
         self._busy = threading.Lock()
 
@@ -157,16 +164,26 @@ class Solver:
         *,
         q: ArrayLike | None = None,
         M: Any = None,
+        mu: ArrayLike | None = None,
+        bilateral: int | None = None,
+        unilateral: int | None = None,
+        dimension: int | None = None,
         args: Any = None,
         callback: Callback | None = None,
         trace: bool = False,
     ) -> Result:
         """Solves from x0, or else from the last result. What is not given stays as it was.
 
-        For a matrix it is solve(q, x0, M=...), and for a function solve(x0, args=...).
+        For a matrix it is solve(q, x0, M=...), and for a function solve(x0, args=...). With
+        friction, mu and the kinds of rows may change too; and their number, given q, M and x0.
         """
         problem, watcher = self._problem, watcher_of(callback, self.log)
         trace = _arrays.flag(trace, "trace")
+        has_friction = isinstance(problem, MatrixProblem) and problem.law is not None
+        if not (has_friction or mu is bilateral is unilateral is dimension is None):
+            raise ValueError(
+                "a Solver made without mu takes no mu, bilateral, unilateral or dimension"
+            )
         if isinstance(problem, FunctionProblem):
             _refuse_given("function", q=q, M=M)
             start = self._start(_either(q_or_x0, x0, "x0"))
@@ -175,7 +192,18 @@ class Solver:
         if args is not None:
             _refuse_given("matrix", args=args)
         q = _either(q_or_x0, q, "q")
-        return self._solve_matrix(problem, M, q, self._start(x0), watcher, trace)
+        if not self._busy.acquire(False):
+            raise RuntimeError(_IN_USE)
+        try:
+            if problem.law is None:
+                start = self._start(x0)
+                self._change_matrix(problem, M, q)
+            else:
+                law = problem.law.changed(mu, bilateral, unilateral, dimension)
+                problem, start = self._change_friction(problem, M, q, x0, law)
+            return self._solve_matrix(problem, start, watcher, trace)
+        finally:
+            self._busy.release()
 
     def follow(self, path: Iterable[Any]) -> list[Result]:
         """The result for each args of the path, for a Solver of a function.
@@ -222,36 +250,49 @@ class Solver:
         last = start if result.status in BAD_STARTS else result.x
         vars(self).update(_last=last.copy(), _result=result)
 
+    def _change_matrix(self, problem: MatrixProblem, M: Any, q: ArrayLike | None) -> None:
+        vars(self)["_result"] = None
+        if q is not None:
+            problem.set_vector(q)
+        if M is not None:
+            problem.set_matrix(M)
+
+    def _change_friction(
+        self, problem: MatrixProblem, W: Any, q: ArrayLike | None, x0: ArrayLike | None, law: Law
+    ) -> tuple[MatrixProblem, Array]:
+        """The new problem and its start. Nothing changes unless all the arguments are good."""
+        if not (self.lower is LOWER and self.upper is inf):
+            _bounds.require_no_bounds(self.lower, self.upper)
+        start, vector = self._last, None if q is None else _arrays.vector(q, "q")
+        size = start.size if vector is None else vector.size
+        if size != start.size and (W is None or x0 is None):
+            raise ValueError(
+                f"q has {size} entries, but there are {start.size} unknowns; "
+                "to change their number, give M and a start x0 too"
+            )
+        if x0 is not None:
+            start = _arrays.vector(x0, "x0", size, repeat=True)
+            if not np.isfinite(start).all():
+                first = np.argmin(np.isfinite(start))
+                raise ValueError(f"the start of x[{first}] is {start[first]}")
+        problem = problem.with_friction(W, vector, law)
+        # Even if the solve raises, the last point must have the problem's size.
+        last = self._last if size == self._last.size else start.copy()
+        vars(self).update(_problem=problem, _last=last, _result=None)
+        return problem, start
+
     def _solve_matrix(
-        self,
-        problem: MatrixProblem,
-        M: Any,
-        q: ArrayLike | None,
-        start: Array,
-        watcher: Watcher | None,
-        traced: bool,
+        self, problem: MatrixProblem, start: Array, watcher: Watcher | None, traced: bool
     ) -> Result:
-        if not self._busy.acquire(False):
-            raise RuntimeError(_IN_USE)
         try:
-            if problem.mu is not None and not (self.lower is LOWER and self.upper is inf):
-                _bounds.require_no_bounds(self.lower, self.upper)
-            vars(self)["_result"] = None
-            if q is not None:
-                problem.set_vector(q)
-            if M is not None:
-                problem.set_matrix(M)
-            try:
-                result = problem.session.solve(
-                    start, start.size, self.lower, self.upper, self._limits(), watcher, traced
-                )
-            except KeyboardInterrupt as interrupt:
-                self._last = (interrupt.result.x if hasattr(interrupt, "result") else start).copy()
-                raise
-            self._keep(result, start)
-            return result
-        finally:
-            self._busy.release()
+            result = problem.session.solve(
+                start, start.size, self.lower, self.upper, self._limits(), watcher, traced
+            )
+        except KeyboardInterrupt as interrupt:
+            self._last = (interrupt.result.x if hasattr(interrupt, "result") else start).copy()
+            raise
+        self._keep(result, start)
+        return result
 
     @contextmanager
     def _opened(
