@@ -57,6 +57,10 @@ Vector or_empty(const Session& s, const double* values, const char* name) {
 
 void copy_out(const Vector& from, double* to) { std::copy_n(from.data(), from.size(), to); }
 
+auto copy_to(Sparse& copy) {
+  return [&copy](const auto& matrix) { copy = detail::sparse_copy(matrix); };
+}
+
 double number_of(Session& s, std::string_view name) {
   const Result& r = s.result();
   if (name == "kinks") return double(s.sensitivity().kinks());
@@ -73,19 +77,21 @@ double number_of(Session& s, std::string_view name) {
   detail::refuse("a result has no number '", name, "'");
 }
 
-const Vector& vector_of(const Result& r, std::string_view name) {
+const Vector& vector_of(const Session& s, std::string_view name) {
+  const Result& r = s.result();
   for (const auto& [known, values] : {std::pair{"x", &r.x},
                                       {"f", &r.f},
                                       {"multipliers", &r.multipliers},
-                                      {"certificate", &r.certificate}}) {
+                                      {"certificate", &r.certificate},
+                                      {"velocities", &s.velocities()}}) {
     if (name == known) return *values;
   }
   detail::refuse("a result has no vector '", name, "'");
 }
 
-Index counted(int rows) {
-  if (rows < 0) detail::refuse("the number of rows is ", rows);
-  return rows;
+Index counted(int count, const char* what = "rows") {
+  if (count < 0) detail::refuse("the number of ", what, " is ", count);
+  return count;
 }
 
 }  // namespace
@@ -106,6 +112,10 @@ const char* lqp_code_name(int code) {
 lqp_solver* lqp_create(int n) { return n < 0 ? nullptr : new (std::nothrow) lqp_solver(n); }
 
 void lqp_destroy(lqp_solver* solver) { delete solver; }
+
+int lqp_set_size(lqp_solver* solver, int n) {
+  return c::changed(solver, [&](Session& s) { s.resize(c::counted(n, "unknowns")); });
+}
 
 const char* lqp_message(const lqp_solver* solver) {
   return solver == nullptr ? "the solver is NULL" : solver->message.data();
@@ -161,6 +171,57 @@ int lqp_set_sparse_matrix(lqp_solver* solver, const void* starts, const void* in
     const c::Compressed& kept = *places;
     kept.with_values(
         values, [&]<class M>(M&& m) { s.set_matrix(std::forward<M>(m), q, std::move(places)); });
+  });
+}
+
+int lqp_set_dense_friction(lqp_solver* solver, const double* values, int stride, int layout,
+                           const double* q, const double* mu, int mu_count, int bilateral,
+                           int unilateral, int dimension) {
+  return c::changed(solver, [&](Session& s) {
+    c::with_dense(values, s.size, s.size, stride, layout, [&](const auto& w) {
+      s.set_friction(w, q, {mu, mu_count, {bilateral, unilateral, dimension}});
+    });
+  });
+}
+
+int lqp_set_sparse_friction(lqp_solver* solver, const void* starts, const void* indices,
+                            const double* values, int layout, const double* q, const double* mu,
+                            int mu_count, int bilateral, int unilateral, int dimension) {
+  return c::changed(solver, [&](Session& s) {
+    s.compressed(starts, indices, s.size, layout).with_values(values, [&](const auto& w) {
+      s.set_friction(w, q, {mu, mu_count, {bilateral, unilateral, dimension}});
+    });
+  });
+}
+
+int lqp_set_dense_global_friction(lqp_solver* solver, int freedoms, const double* m, int m_stride,
+                                  const double* h, int h_stride, int layout, const double* f,
+                                  const double* w, const double* mu, int mu_count, int bilateral,
+                                  int unilateral, int dimension) {
+  return c::changed(solver, [&](Session& s) {
+    const lqp::Index rows = c::counted(freedoms, "freedoms");
+    c::Sparse mass, directions;
+    c::with_dense(m, rows, rows, m_stride, layout, c::copy_to(mass));
+    c::with_dense(h, rows, s.size, h_stride, layout, c::copy_to(directions));
+    s.set_global_friction(mass, directions, f, w,
+                          {mu, mu_count, {bilateral, unilateral, dimension}});
+  });
+}
+
+int lqp_set_sparse_global_friction(lqp_solver* solver, int freedoms, const void* m_starts,
+                                   const void* m_indices, const double* m_values,
+                                   const void* h_starts, const void* h_indices,
+                                   const double* h_values, int layout, const double* f,
+                                   const double* w, const double* mu, int mu_count, int bilateral,
+                                   int unilateral, int dimension) {
+  return c::changed(solver, [&](Session& s) {
+    const lqp::Index rows = c::counted(freedoms, "freedoms");
+    c::Sparse mass, directions;
+    c::Compressed(m_starts, m_indices, rows, rows, layout, s.message_base())
+        .with_values(m_values, c::copy_to(mass));
+    s.compressed(h_starts, h_indices, rows, layout).with_values(h_values, c::copy_to(directions));
+    s.set_global_friction(mass, directions, f, w,
+                          {mu, mu_count, {bilateral, unilateral, dimension}});
   });
 }
 
@@ -240,7 +301,7 @@ int lqp_get_number(lqp_solver* solver, const char* name, double* value) {
 
 int lqp_get_vector(lqp_solver* solver, const char* name, double* values, int capacity) {
   return c::guarded(solver, [&](Session& s) {
-    const lqp::Vector& wanted = c::vector_of(s.result(), required(name, "the name"));
+    const lqp::Vector& wanted = c::vector_of(s, required(name, "the name"));
     if (values != nullptr && capacity < wanted.size())
       lqp::detail::refuse(name, " has ", wanted.size(), " entries, but there is room for ",
                           capacity);

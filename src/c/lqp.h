@@ -56,6 +56,10 @@ const char* lqp_code_name(int code);
 /* For n unknowns, with the bounds 0 and infinity. NULL if n is negative or memory has run out. */
 lqp_solver* lqp_create(int n);
 void lqp_destroy(lqp_solver* solver);
+/* Another number of unknowns, as when contacts come and go. If it differs, the solver forgets F,
+   the bounds, the constraints and the result; it keeps its options, and the dimension of contacts.
+ */
+int lqp_set_size(lqp_solver* solver, int n);
 /* Of the last solve or error. Like all text here, it lasts until the next call with this solver. */
 const char* lqp_message(const lqp_solver* solver);
 /* Whether messages count unknowns, rows and entries from 0, as at first, or from 1. It does not
@@ -75,7 +79,33 @@ int lqp_set_dense_matrix(lqp_solver* solver, const double* values, int stride, i
                          const double* q);
 int lqp_set_sparse_matrix(lqp_solver* solver, const void* starts, const void* indices,
                           const double* values, int layout, const double* q);
-/* A new q, which keeps the factors of M. */
+
+/* In the place of F: reactions x with the velocities u = Wx + q. The first `bilateral` rows have
+   u = 0, the next `unilateral` ones 0 <= x, 0 <= u and xu = 0, and the rest are contacts that obey
+   Coulomb's law, with `dimension` rows each, the normal one first. `mu_count` is the number of
+   contacts, or 1 if mu[0] is for all. A dimension of 0 stands for this solver's last one, or else
+   for the only one that fits the sizes. All is copied. There may be no bounds or constraints. */
+int lqp_set_dense_friction(lqp_solver* solver, const double* values, int stride, int layout,
+                           const double* q, const double* mu, int mu_count, int bilateral,
+                           int unilateral, int dimension);
+int lqp_set_sparse_friction(lqp_solver* solver, const void* starts, const void* indices,
+                            const double* values, int layout, const double* q, const double* mu,
+                            int mu_count, int bilateral, int unilateral, int dimension);
+/* The same with Mv = Hx + f and u = H'v + w, for `freedoms` velocities v. H has n columns, and the
+   layout is that of both matrices. lqp_solve forms W, and it is there that a singular M is refused.
+ */
+int lqp_set_dense_global_friction(lqp_solver* solver, int freedoms, const double* m, int m_stride,
+                                  const double* h, int h_stride, int layout, const double* f,
+                                  const double* w, const double* mu, int mu_count, int bilateral,
+                                  int unilateral, int dimension);
+int lqp_set_sparse_global_friction(lqp_solver* solver, int freedoms, const void* m_starts,
+                                   const void* m_indices, const double* m_values,
+                                   const void* h_starts, const void* h_indices,
+                                   const double* h_values, int layout, const double* f,
+                                   const double* w, const double* mu, int mu_count, int bilateral,
+                                   int unilateral, int dimension);
+
+/* A new q, which keeps the factors of M. Friction in global form has no q. */
 int lqp_set_vector(lqp_solver* solver, const double* q);
 
 /* A bound may be INFINITY or -INFINITY, and NULL stands for no bounds on that side. A NaN, or a
@@ -111,8 +141,9 @@ void lqp_cancel(lqp_solver* solver);
 /* Of the last solve: "residual", "relative_residual", "error_estimate", "iterations",
    "evaluations", "factorizations" or "seconds"; and "kinks" or "unique", of its derivatives. */
 int lqp_get_number(lqp_solver* solver, const char* name, double* value);
-/* "x", "f", "multipliers" or "certificate". Returns the number of entries, and copies them if
-   `values` is not NULL; they must then fit in `capacity`. */
+/* "x", "f", "multipliers", "certificate", or the "velocities" of friction in global form. Returns
+   the number of entries, and copies them if `values` is not NULL; they must then fit in `capacity`.
+ */
 int lqp_get_vector(lqp_solver* solver, const char* name, double* values, int capacity);
 /* The methods that ran. */
 const char* lqp_method_used(const lqp_solver* solver);

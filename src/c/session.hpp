@@ -2,10 +2,12 @@
 // only when F, the constraints or the method change.
 #pragma once
 
+#include <lqp/global_friction.hpp>
 #include <lqp/problem/domain/box.hpp>
 #include <map>
 
 #include "c/callbacks.hpp"
+#include "c/friction.hpp"
 #include "runtime/affine_function.hpp"
 #include "runtime/solver.hpp"
 
@@ -13,11 +15,21 @@ namespace lqp::c {
 
 class Session {
  public:
-  const Index size;
+  /// Changed by `resize` alone.
+  Index size;
   std::function<bool(const Progress&)> observer;
   std::atomic<bool> is_cancelled = false;
 
   explicit Session(Index unknowns) : size(unknowns) {}
+
+  void resize(Index unknowns) {
+    if (std::exchange(size, unknowns) == unknowns) return;
+    set_callbacks({});
+    clear_constraints();
+    bounds_ = {};
+    has_given_bounds_ = false;
+    result_.reset();
+  }
 
   Index message_base() const { return message_base_; }
   void set_message_base(int base) {
@@ -45,6 +57,8 @@ class Session {
   void set_callbacks(const Callbacks& given) {
     solver_.reset();
     affine_.reset();
+    contact_.reset();
+    global_.reset();
     callbacks_ = given;
   }
 
@@ -72,16 +86,45 @@ class Session {
     *affine_ = std::move(made);
     places_ = std::move(places);
   }
+
+  template <class W>
+  void set_friction(const W& matrix, const double* q, const GivenLaw& given) {
+    const auto law = checked_law(given, "q");
+    require_finite_entries(matrix, "W", message_base_);
+    Contact<> made(matrix, finite_vector(q, "q"), law.mu, law.rows);
+    if (!contact_) set_callbacks({});
+    global_.reset();
+    pose(std::move(made));
+    dimension_ = law.rows.dimension;
+  }
+  void set_global_friction(const Sparse& mass, const Sparse& directions, const double* f,
+                           const double* w, const GivenLaw& given) {
+    const auto law = checked_law(given, "w");
+    require_finite_entries(mass, "M", message_base_);
+    require_finite_entries(directions, "H", message_base_);
+    GlobalFriction made(mass, directions, finite_vector_at(f, mass.rows(), "f", message_base_),
+                        finite_vector(w, "w"), law.mu, law.rows);
+    if (!contact_) set_callbacks({});
+    global_ = std::move(made);
+    dimension_ = law.rows.dimension;
+  }
+
   void set_vector(const double* q) {
+    if (global_) detail::refuse("friction in global form has no q; set it again for a new f or w");
+    if (contact_) return contact_->set_vector(finite_vector(q, "q"));
     if (!affine_) detail::refuse("F has no vector; set a matrix first");
     const auto vector = finite_vector(q, "q");
     affine_->dense ? affine_->dense->set_vector(vector) : affine_->sparse->set_vector(vector);
   }
 
   void set_bounds(const double* lower, const double* upper) {
+    const bool are_given = lower != nullptr || upper != nullptr;
+    if (are_given && has_friction()) detail::refuse("a problem with friction takes no bounds");
     bounds_ = checked_box(lower, upper, size, "x[", "]");
+    has_given_bounds_ = are_given;
   }
   void add_constraints(const LinearMap& a, const double* low, const double* high) {
+    if (has_friction()) detail::refuse("a problem with friction takes no constraints");
     if (low == nullptr && high == nullptr && a.rows() > 0)
       detail::refuse("the constraints have no side: both low and high are NULL");
     require_finite_entries(*a.entries(), "A", message_base_);
@@ -146,15 +189,11 @@ class Session {
     touch();
     result_.reset();
     const auto x = vector_at(start, size, "x");
-    if (!solver_) solver_ = std::make_unique<runtime::Solver>(problem(), method(), terms_);
-    solver_->problem().lower = bounds_.lower;
-    solver_->problem().upper = bounds_.upper;
-    solver_->options() = options_;
-    solver_->options().observer = observer;
-    solver_->options().interrupt = &is_cancelled;
-    solver_->set_message_base(message_base_);
-    if (multipliers_) solver_->set_multipliers(*multipliers_);
-    result_ = solver_->solve(x);
+    Options options = options_;
+    options.observer = observer;
+    options.interrupt = &is_cancelled;
+    velocities_.resize(0);
+    result_ = global_ ? solve_global(x, options) : run(x, options);
     multipliers_.reset();
     is_current_ = true;
     return *result_;
@@ -165,14 +204,56 @@ class Session {
     if (!result_) detail::refuse("there is no result; call lqp_solve first");
     return *result_;
   }
+  const Vector& velocities() const { return velocities_; }
   Sensitivity& sensitivity() {
     const Result& last = result();
+    if (is_current_ && global_ && !last.solved())
+      throw NotDifferentiable("there is no derivative, since the problem was not solved");
     if (!is_current_ || !solver_) detail::refuse("the problem has changed since the last solve");
     if (!sensitivity_) sensitivity_ = solver_->sensitivity(last);
     return *sensitivity_;
   }
 
  private:
+  const Result& run(ConstVectorRef start, const Options& options) {
+    if (!solver_) solver_ = std::make_unique<runtime::Solver>(problem(), method(), terms_);
+    if (!contact_) {
+      solver_->problem().lower = bounds_.lower;
+      solver_->problem().upper = bounds_.upper;
+    }
+    solver_->options() = options;
+    solver_->set_message_base(message_base_);
+    if (multipliers_) solver_->set_multipliers(*multipliers_);
+    return solver_->solve(start);
+  }
+
+  Result solve_global(ConstVectorRef start, const Options& options) {
+    finite_vector(start.data(), "x");
+    const auto solve_local = [&](Contact<> contact, const Options& rest) {
+      pose(std::move(contact));
+      return run(start, rest);
+    };
+    GlobalResult result = global_->solve_by(start, options, method().name, solve_local);
+    velocities_.swap(result.velocities);
+    return std::move(static_cast<Result&>(result));
+  }
+
+  bool has_friction() const { return contact_ || global_; }
+  detail::FrictionLaw<double> checked_law(const GivenLaw& given, const char* name) const {
+    if (has_given_bounds_ || !terms_.empty()) {
+      detail::refuse(
+          "a problem with friction takes no bounds or constraints; first call "
+          "lqp_set_bounds with NULL, or lqp_clear_constraints");
+    }
+    return given.checked(size, name, dimension_, message_base_);
+  }
+  /// A solver that shares the last contacts goes on with these.
+  void pose(Contact<> contact) {
+    if (!contact_) return void(contact_ = std::make_shared<Contact<>>(std::move(contact)));
+    if (solver_) solver_->problem().set = cones_of(contact);
+    *contact_ = std::move(contact);
+  }
+
   /// A side that is NULL is infinite. A message puts an entry's number between `before` and
   /// `after`.
   set::Box checked_box(const double* lower, const double* upper, Index count, const char* before,
@@ -191,6 +272,7 @@ class Session {
   }
 
   Problem<AnyFunction> problem() const {
+    if (contact_) return {AnyFunction::sharing(contact_), AnySet(cones_of(*contact_))};
     if (affine_) return {AnyFunction::sharing(affine_)};
     if (callbacks_.values == nullptr) detail::refuse("there is no F; set a function or a matrix");
     return {callbacks_.erased(message_base_)};
@@ -209,7 +291,13 @@ class Session {
   Callbacks callbacks_;
   std::shared_ptr<runtime::AffineFunction> affine_;
   std::unique_ptr<Compressed> places_;
+  /// With `global_`, its local form in the last solve.
+  std::shared_ptr<Contact<>> contact_;
+  std::optional<GlobalFriction> global_;
+  Index dimension_ = 0;
+  Vector velocities_;
   set::Box bounds_;
+  bool has_given_bounds_ = false;
   std::vector<Term> terms_;
   std::optional<Vector> multipliers_;
   Index message_base_ = 0;

@@ -262,7 +262,84 @@ static void messages_from_one(void) {
   lqp_destroy(s);
 }
 
+/* A joint, a limit that holds, and a contact that slides. The joint pulls on the contact. */
+static const double compliance[16] = {2, 0, 1, 0, 0, 1, 0, 0, 1, 0, 1, 0, 0, 0, 0, 1},
+                    free_motion[4] = {0, -3, -1, 3}, reactions[4] = {-1, 3, 2, -1}, half = 0.5;
+
+static int finds(lqp_solver* s, const double* known, int n) {
+  double x[6] = {0};
+  return lqp_solve(s, x) == LQP_SOLVED && is_near(x, known, n);
+}
+
+static void friction(void) {
+  lqp_solver* s = lqp_create(4);
+  const int starts[7] = {0, 1, 2, 3, 4, 5, 6};
+  const double ones[6] = {1, 1, 1, 1, 1, 1}, planar[6] = {-2, 3, -2, 3, -2, 3},
+               each[3] = {0, 0.5, 2}, negative[2] = {1, -1}, slides[6] = {2, -1, 2, -1, 2, -1},
+               mixed[6] = {2, 0, 2, -1, 2, -3}, push[4] = {0, 0, -1, 0}, moved[4] = {-1, 0, 2, -1},
+               harder[4] = {0, -3, -2, 3}, pressed[4] = {-2, 3, 4, -2};
+  double dx[4];
+  CHECK(lqp_set_dense_friction(s, compliance, 4, 0, free_motion, &half, 1, 1, 1, 0) == LQP_OK);
+  CHECK(finds(s, reactions, 4) && lqp_get_vector(s, "velocities", NULL, 0) == 0);
+  CHECK(lqp_jvp(s, push, NULL, NULL, dx) == LQP_OK && is_near(dx, moved, 4));
+  REFUSED(lqp_set_dense_friction(s, compliance, 4, 0, ones, negative, 2, 0, 0, 0), "mu[1] is -1");
+  REFUSED(lqp_set_dense_friction(s, compliance, 4, 0, ones, NULL, 1, 0, 0, 0), "mu is NULL");
+  REFUSED(lqp_set_dense_friction(s, compliance, 4, 0, ones, &half, 1, 3, 2, 0), "bilateral is 3");
+  REFUSED(lqp_set_bounds(s, ones, NULL), "takes no bounds");
+  REFUSED(lqp_add_dense_constraints(s, 1, ones, 1, 0, ones, NULL), "takes no constraints");
+  REFUSED(lqp_set_size(s, -1), "unknowns is -1");
+  CHECK(finds(s, reactions, 4));
+  CHECK(lqp_set_vector(s, harder) == LQP_OK && finds(s, pressed, 4));
+
+  /* Six rows are three contacts, since this solver's have two rows. */
+  CHECK(lqp_set_size(s, 6) == LQP_OK);
+  REFUSED(lqp_get_vector(s, "x", NULL, 0), "no result");
+  CHECK(lqp_set_sparse_friction(s, starts, starts, ones, 0, planar, &half, 1, 0, 0, 0) == LQP_OK);
+  CHECK(finds(s, slides, 6));
+  CHECK(lqp_set_sparse_friction(s, starts, starts, ones, 0, planar, each, 3, 0, 0, 0) == LQP_OK);
+  CHECK(finds(s, mixed, 6));
+  CHECK(lqp_set_size(s, 3) == LQP_OK &&
+        lqp_set_dense_matrix(s, by_rows, 3, LQP_BY_ROWS, q) == LQP_OK && solves(s));
+  lqp_destroy(s);
+
+  s = lqp_create(6);
+  REFUSED(lqp_set_sparse_friction(s, starts, starts, ones, 0, planar, &half, 1, 0, 0, 0),
+          "give dimension");
+  CHECK(lqp_set_bounds(s, ones, NULL) == LQP_OK);
+  REFUSED(lqp_set_sparse_friction(s, starts, starts, ones, 0, planar, &half, 1, 0, 0, 2),
+          "takes no bounds");
+  lqp_destroy(s);
+}
+
+/* A mass of 2 slides on the ground, and another falls freely. */
+static void global_friction(void) {
+  lqp_solver* s = lqp_create(2);
+  const int m_starts[4] = {0, 1, 2, 3}, h_starts[3] = {0, 1, 2}, h_rows[2] = {1, 0};
+  const double m[9] = {2, 0, 0, 0, 2, 0, 0, 0, 4}, h[6] = {0, 1, 1, 0, 0, 0}, masses[3] = {2, 2, 4},
+               ones[2] = {1, 1}, f[3] = {3, -2, -4}, w[2] = {0, 0}, r[2] = {2, -1},
+               known[3] = {1, 0, -1}, zeros[9] = {0}, closer[2] = {-1, 0}, moved[2] = {2, -1};
+  double v[3], x[2] = {0, 0};
+  CHECK(lqp_set_dense_global_friction(s, 3, m, 3, h, 2, LQP_BY_ROWS, f, w, &half, 1, 0, 0, 0) ==
+        LQP_OK);
+  CHECK(finds(s, r, 2) && lqp_get_vector(s, "velocities", v, 3) == 3 && is_near(v, known, 3));
+  CHECK(lqp_jvp(s, closer, NULL, NULL, v) == LQP_OK && is_near(v, moved, 2));
+  REFUSED(lqp_set_vector(s, w), "has no q");
+  REFUSED(lqp_set_dense_global_friction(s, -1, m, 3, h, 2, 0, f, w, &half, 1, 0, 0, 0),
+          "freedoms is -1");
+  CHECK(lqp_set_dense_global_friction(s, 3, zeros, 3, h, 2, LQP_BY_ROWS, f, w, &half, 1, 0, 0, 0) ==
+        LQP_OK);
+  REFUSED(lqp_solve(s, x), "M is singular");
+  CHECK(lqp_set_sparse_global_friction(s, 3, m_starts, m_starts, masses, h_starts, h_rows, ones,
+                                       LQP_BY_COLUMNS, f, w, &half, 1, 0, 0, 2) == LQP_OK);
+  lqp_cancel(s);
+  CHECK(lqp_solve(s, x) == LQP_INTERRUPTED && lqp_vjp(s, ones, v) == LQP_NOT_DIFFERENTIABLE);
+  CHECK(finds(s, r, 2) && lqp_get_vector(s, "velocities", v, 3) == 3 && is_near(v, known, 3));
+  lqp_destroy(s);
+}
+
 int main(void) {
+  friction();
+  global_friction();
   bounds_and_sides();
   a_cancel_ends_one_solve();
   messages_from_one();
