@@ -14,28 +14,6 @@ inline Term linear_constraint(LinearMap a, Bound<> lower, Bound<> upper) {
 
 namespace detail {
 
-/// Changes nothing if it refuses the sides.
-void set_sides(std::vector<Term>& terms, const auto& low, const auto& high) {
-  Index count = 0;
-  for (const Term& term : terms) {
-    if (term.function->sides()[0] == nullptr) refuse("only linear constraints have sides");
-    count += term.map.rows();
-  }
-  if (low.size() != count || high.size() != count)
-    refuse("there are ", low.size(), " low sides and ", high.size(), " high ones for ", count,
-           " rows");
-  for (Index i = 0; i < count; ++i) {
-    if (!(low[i] <= high[i] && low[i] < infinite_bound && high[i] > -infinite_bound))
-      refuse("no number lies between ", low[i], " and ", high[i], " in row ", i);
-  }
-  for (Index first = 0; Term & term : terms) {
-    const Index rows = term.map.rows();
-    const auto lower = low.segment(first, rows), upper = high.segment(first, rows);
-    if (!term.function.move_sides(lower, upper)) term.function = set::Box{lower, upper};
-    first += rows;
-  }
-}
-
 template <class MethodType>
 auto shortcut_with_rows(const MethodType& method) {
   if constexpr (requires { method.shortcut_with_rows(); }) {
@@ -72,7 +50,7 @@ class Solver<Composite, MethodType> {
 
   /// New sides for the rows of all terms in turn, which must be linear constraints.
   void set_sides(ConstVectorRef low, ConstVectorRef high) {
-    detail::set_sides(problem.terms, low, high);
+    detail::set_sides(problem.terms, low, high, message_base);
     has_new_sides_ = true;
   }
 
@@ -93,6 +71,9 @@ class Solver<Composite, MethodType> {
     if (!has_run_) detail::refuse("the first solve needs a start");
     return solve(went_astray() ? given_ : result_.x);
   }
+
+  /// Saves a copy of the last result. The next solve then needs a start.
+  Result take_result() { return has_run_ = false, std::move(result_); }
 
   /// Whether the last result is the shortcut's, which takes only a monotone F.
   bool took_shortcut() const { return took_shortcut_; }
@@ -159,8 +140,8 @@ class Solver<Composite, MethodType> {
     if (last_.size() > 0 && problem.multipliers == terms.summed(last_))
       both.tail(terms.size()) = last_;
     map_back(*(whole_ = &inner_->solve(both)), n);
-    if (!result_.solved() && result_.status != Status::not_finite && !deadline_.has_passed() &&
-        result_.status != Status::interrupted)
+    if ((!result_.solved() || misses_a_row()) && result_.status != Status::not_finite &&
+        !deadline_.has_passed() && result_.status != Status::interrupted)
       test_feasibility();
     if (!feasibility_ || feasibility_->status != Status::infeasible) return;
     result_.status = Status::infeasible;
@@ -219,6 +200,26 @@ class Solver<Composite, MethodType> {
     result_.certificate.resize(n + terms.rows);
     result_.certificate << whole.certificate.head(n),
         terms.summed(whole.certificate.tail(terms.size()));
+  }
+
+  /// Multipliers that diverge raise the floors of the stopping test, until a row that cannot be met
+  /// passes. So the rows are measured by the sizes of x alone.
+  bool misses_a_row() const {
+    const auto& terms = function_->terms;
+    const detail::Accuracy accuracy;
+    const Vector& x = result_.x;
+    const double floor = accuracy.floor * x.template lpNorm<Eigen::Infinity>();
+    for (Index k = 0; k < terms.size() && terms.is_box && terms.has_entries; ++k) {
+      const double gap = whole_->f[x.size() + k];
+      if (gap == 0 || !std::isinf(gap < 0 ? terms.upper[k] : terms.lower[k])) continue;
+      double size = std::abs(terms.offset[k]), least = 0;
+      for (typename decltype(terms.matrix)::InnerIterator entry(terms.matrix, k); entry; ++entry)
+        size += std::abs(entry.value() * x[entry.col()]), least += std::abs(entry.value()) * floor;
+      const double allowed = std::max(
+          accuracy.small * size, std::min(accuracy.small * least, detail::tolerance_of(options)));
+      if (std::abs(gap) > std::max(allowed, options.tolerance.value_or(0))) return true;
+    }
+    return false;
   }
 
   /// Whether the constraints can be met does not depend on F, and is a linear problem. False if

@@ -61,19 +61,15 @@ class GlobalFriction {
                      " unknowns");
     detail::require_finite(start, "start");
     detail::require_in_range("time_limit", Range::closed(0, infinity), options.time_limit);
-    const detail::Deadline deadline(options.time_limit, options.interrupt);
+    const detail::Deadline deadline(options.time_limit, options.interrupt, options.seconds_spent);
     detail::Condenser condenser(mass_, directions_, f_, options);
     std::optional<detail::LocalForm> local = condenser.condense(w_);
     if (!local) return halted(start, options, method_name, deadline);
     Contact<double> contact{local->w, local->q, law_.mu, law_.rows};
     local.reset();
     Options rest = options;
-    rest.time_limit = deadline.seconds_left();
+    rest.seconds_spent = deadline.seconds();
     GlobalResult result{solve_local(std::move(contact), rest), {}};
-    // The message should name the limit that was given, not what was left of it.
-    const std::string left = limit_in_words(rest);
-    if (result.message.starts_with(left))
-      result.message.replace(0, left.size(), limit_in_words(options));
     result.velocities = condenser.velocities(result.x);
     result.seconds = deadline.seconds();
     return result;
@@ -95,10 +91,6 @@ class GlobalFriction {
     }
   }
 
-  static std::string limit_in_words(const Options& options) {
-    return detail::text("The limit of ", options.time_limit, " seconds");
-  }
-
   GlobalResult halted(ConstVectorRef start, const Options& options, std::string_view method_name,
                       const detail::Deadline& deadline) const {
     const bool interrupted = deadline.halt() == detail::Halt::interrupted;
@@ -109,7 +101,8 @@ class GlobalFriction {
     result.method = method_name;
     result.status = interrupted ? Status::interrupted : Status::time_limit;
     result.message = detail::text(
-        interrupted ? "The solve was interrupted" : limit_in_words(options) + " was reached",
+        interrupted ? "The solve was interrupted"
+                    : detail::text("The limit of ", options.time_limit, " seconds was reached"),
         " while W was being formed from M and H, so the point is the start.");
     result.seconds = deadline.seconds();
     return result;

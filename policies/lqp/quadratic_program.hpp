@@ -2,6 +2,7 @@
 
 #include <lqp/composite.hpp>
 #include <lqp/curvature.hpp>
+#include <lqp/driver/batch.hpp>
 
 namespace lqp {
 namespace detail {
@@ -113,7 +114,8 @@ Composite quadratic_program(const M& p, ConstVectorRef q, std::vector<Term> cons
 /// Solves a `quadratic_program`, and reads the result as a minimum.
 template <class MethodType>
 Result minimise(Solver<Composite, MethodType>& solver, ConstVectorRef start) {
-  Result result = solver.solve(start);
+  solver.solve(start);
+  Result result = solver.take_result();
   const Structure<double> p = detail::structure_of<double>(solver.problem.problem.function);
   result.objective = result.x.dot(result.f + *p.q) / 2;
   if (solver.took_shortcut()) return result;
@@ -131,6 +133,20 @@ Result solve_qp(const M& p, ConstVectorRef q, std::vector<Term> constraints = {}
       quadratic_program(p, q, std::move(constraints), std::move(lower), std::move(upper)), method,
       options);
   return minimise(solver, Vector::Zero(q.size()));
+}
+
+/// Minimises each `quadratic_program` from zero, on all cores. The time limit is for all of them.
+template <SolutionMethod MethodType = methods::Auto>
+std::vector<Result> solve_qp_batch(const std::vector<Composite>& programs,
+                                   const Options& options = {}, const MethodType& method = {}) {
+  std::vector<Result> results(programs.size());
+  const Index size = programs.empty() ? 0 : programs[0].problem.function.size();
+  detail::run_batch(
+      std::ssize(programs), size * size, options, [&](Index k, const Options& own, int /*thread*/) {
+        Solver<Composite, MethodType> solver(programs[k], method, own);
+        results[k] = minimise(solver, Vector::Zero(programs[k].problem.function.size()));
+      });
+  return results;
 }
 
 }  // namespace lqp

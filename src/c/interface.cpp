@@ -3,6 +3,7 @@
 #include "c/lqp.h"
 #pragma GCC visibility pop
 
+#include <lqp/driver/batch.hpp>
 #include <lqp/version.hpp>
 
 #include "c/session.hpp"
@@ -251,6 +252,10 @@ int lqp_add_sparse_constraints(lqp_solver* solver, int rows, const void* starts,
   });
 }
 
+int lqp_set_sides(lqp_solver* solver, const double* low, const double* high) {
+  return c::changed(solver, [&](Session& s) { s.set_sides(low, high); });
+}
+
 int lqp_clear_constraints(lqp_solver* solver) {
   return c::changed(solver, [](Session& s) { s.clear_constraints(); });
 }
@@ -286,6 +291,24 @@ int lqp_solve(lqp_solver* solver, double* x) {
     solver->say(result.message);
     return int(result.status);
   });
+}
+
+int lqp_solve_batch(int count, lqp_solver* const* solvers, double* const* x, int* codes,
+                    int threads) {
+  if (count < 0 || (count > 0 && (solvers == nullptr || x == nullptr || codes == nullptr)))
+    return LQP_BAD_INPUT;
+  try {
+    const lqp::Index size = count > 0 && solvers[0] != nullptr ? solvers[0]->session.size : 0;
+    lqp::detail::run_batch(count, size * size, lqp::Options{.threads = threads},
+                           [&](lqp::Index k, const lqp::Options& /*own*/, int /*thread*/) {
+                             codes[k] = lqp_solve(solvers[k], x[k]);
+                           });
+  } catch (const std::invalid_argument&) {
+    return LQP_BAD_INPUT;
+  } catch (...) {
+    return LQP_OUT_OF_MEMORY;
+  }
+  return LQP_OK;
 }
 
 void lqp_cancel(lqp_solver* solver) {

@@ -119,6 +119,8 @@ int lqp_add_dense_constraints(lqp_solver* solver, int rows, const double* values
 int lqp_add_sparse_constraints(lqp_solver* solver, int rows, const void* starts,
                                const void* indices, const double* values, int layout,
                                const double* low, const double* high);
+/* New sides for all the rows in turn. The solver keeps its factors and its multipliers. */
+int lqp_set_sides(lqp_solver* solver, const double* low, const double* high);
 int lqp_clear_constraints(lqp_solver* solver);
 /* Where the next solve starts the multipliers, one for each row. Rows that are added before that
    solve start at 0. */
@@ -134,6 +136,9 @@ int lqp_set_progress(lqp_solver* solver, lqp_progress progress, void* user);
 /* Solves from x, and puts the answer, or the best point, there. Solve again after any change: the
    solver keeps its scaling, its ordering, its factors and its multipliers. */
 int lqp_solve(lqp_solver* solver, double* x);
+/* Sets codes[k] = lqp_solve(solvers[k], x[k]) for `count` different solvers, on so many threads; 0
+   means one for each core. Callbacks run on those threads. */
+int lqp_solve_batch(int count, lqp_solver* const* solvers, double* const* x, int* codes, int threads);
 /* Ends the running call of lqp_solve, or else the next one. However that call returns, later ones
    are not affected. Another thread or a signal handler may call it. */
 void lqp_cancel(lqp_solver* solver);

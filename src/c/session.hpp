@@ -28,7 +28,7 @@ class Session {
     clear_constraints();
     bounds_ = {};
     has_given_bounds_ = false;
-    result_.reset();
+    has_result_ = false;
   }
 
   Index message_base() const { return message_base_; }
@@ -127,10 +127,25 @@ class Session {
     if (has_friction()) detail::refuse("a problem with friction takes no constraints");
     if (low == nullptr && high == nullptr && a.rows() > 0)
       detail::refuse("the constraints have no side: both low and high are NULL");
-    require_finite_entries(*a.entries(), "A", message_base_);
+    for (Index i = 0; i < a.rows(); ++i) {
+      a.for_each_in_row(i, [&](Index j, double value) {
+        if (!std::isfinite(value))
+          detail::refuse("A[", message_base_ + i, ", ", message_base_ + j, "] is ", value);
+      });
+    }
     terms_.push_back({checked_box(low, high, a.rows(), "row ", ""), a});
     if (multipliers_) multipliers_->conservativeResizeLike(Vector::Zero(rows()));
     solver_.reset();
+  }
+  void set_sides(const double* low, const double* high) {
+    if (terms_.empty()) detail::refuse("there are no constraints for the sides; add those first");
+    if (low == nullptr && high == nullptr)
+      detail::refuse("the constraints have no side: both low and high are NULL");
+    const Index count = rows();
+    low == nullptr ? low_.setConstant(count, -infinity) : low_ = vector_at(low, count, "low");
+    high == nullptr ? high_.setConstant(count, infinity) : high_ = vector_at(high, count, "high");
+    detail::set_sides(terms_, low_, high_, message_base_);
+    if (solver_) solver_->set_sides(low_, high_);
   }
   void clear_constraints() {
     terms_.clear();
@@ -142,11 +157,7 @@ class Session {
       detail::refuse("there are no constraints for the multipliers; add those first");
     multipliers_ = finite_vector_at(values, rows(), "multipliers", message_base_);
   }
-  Index rows() const {
-    Index count = 0;
-    for (const Term& term : terms_) count += term.map.rows();
-    return count;
-  }
+  Index rows() const { return count_rows(terms_); }
 
   void set_option(const std::string& name, double value) {
     const Options usual;
@@ -187,22 +198,23 @@ class Session {
     const auto clear = [](std::atomic<bool>* flag) { *flag = false; };
     const std::unique_ptr<std::atomic<bool>, decltype(clear)> spent(&is_cancelled);
     touch();
-    result_.reset();
+    has_result_ = false;
     const auto x = vector_at(start, size, "x");
     Options options = options_;
     options.observer = observer;
     options.interrupt = &is_cancelled;
     velocities_.resize(0);
-    result_ = global_ ? solve_global(x, options) : run(x, options);
+    global_ ? result_ = solve_global(x, options) : result_ = run(x, options);
+    has_result_ = true;
     multipliers_.reset();
     is_current_ = true;
-    return *result_;
+    return result_;
   }
 
-  bool has_result() const { return result_.has_value(); }
+  bool has_result() const { return has_result_; }
   const Result& result() const {
-    if (!result_) detail::refuse("there is no result; call lqp_solve first");
-    return *result_;
+    if (!has_result_) detail::refuse("there is no result; call lqp_solve first");
+    return result_;
   }
   const Vector& velocities() const { return velocities_; }
   Sensitivity& sensitivity() {
@@ -305,7 +317,10 @@ class Session {
   std::map<std::string, double> parameters_;
   std::map<std::string, std::string> choices_;
   std::unique_ptr<runtime::Solver> solver_;
-  std::optional<Result> result_;
+  /// Its memory outlasts it, as does that of the sides.
+  Result result_;
+  Vector low_, high_;
+  bool has_result_ = false;
   std::optional<Sensitivity> sensitivity_;
   bool is_current_ = false;
 };

@@ -59,7 +59,12 @@ class Buffer {
 /// A new array. Allocating it in NumPy is several times faster than wrapping a C++ buffer.
 template <class Number>
 nb::object to_array(const Number* values, Index count) {
-  nb::object array = std::is_integral_v<Number> ? numpy.empty(count, "intp") : numpy.empty(count);
+  const nb::int_ length(count);
+  PyObject* const argument = length.ptr();
+  nb::object array = std::is_integral_v<Number>
+                         ? numpy.empty(count, "intp")
+                         : nb::steal(PyObject_Vectorcall(numpy.empty.ptr(), &argument, 1, nullptr));
+  if (!array.is_valid()) throw nb::python_error();
   Py_buffer view;
   if (PyObject_GetBuffer(array.ptr(), &view, PyBUF_WRITABLE) != 0) throw nb::python_error();
   std::copy_n(values, count, static_cast<Number*>(view.buf));

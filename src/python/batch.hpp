@@ -1,8 +1,8 @@
 #pragma once
 
-#include <mutex>
+#include <lqp/driver/batch.hpp>
 
-#include "python/function.hpp"
+#include "python/batch_worker.hpp"
 #include "python/inputs.hpp"
 #include "python/keyboard.hpp"
 #include "python/results.hpp"
@@ -25,76 +25,73 @@ class Batch {
         starts_(std::move(starts)),
         x_(size, count),
         f_(size, count),
-        rows_(count),
-        first_bad_(count) {}
+        multipliers_(0, count),
+        rows_(count) {}
+
+  /// Makes them quadratic programs, with so many rows each.
+  void make_programs(Index rows, Values a, Values low, Values high, Values multipliers) {
+    constraints_ = {rows, std::move(a), std::move(low), std::move(high), std::move(multipliers)};
+    multipliers_.resize(rows, count_);
+    is_program_ = true;
+  }
 
   /// `gather` makes the result from a dictionary of columns.
   nb::object solve(const AnyMethod& method, const nb::tuple& limits, const nb::callable& gather) {
     Options options = options_of(limits);
-    detail::require_in_range("time_limit", Range::closed(0, infinity), options.time_limit);
     const KeyboardWatch keyboard;
     options.interrupt = keyboard.flag();
-    {
+    std::exception_ptr failure;
+    try {
       const nb::gil_scoped_release released;
-      solve_all(method, options);
+      std::vector<BatchWorker> workers(detail::batch_threads(options));
+      detail::run_batch(count_, size_ * size_, options,
+                        [&](Index k, const Options& own, int thread) {
+                          keep(k, workers[thread].solve(item(k), method, own));
+                        });
+    } catch (...) {
+      failure = std::current_exception();
     }
     std::optional<nb::python_error> raised;
     if (PyErr_CheckSignals() != 0) raised.emplace();
-    if (failure_) rethrow();
+    if (failure) std::rethrow_exception(failure);
     nb::object made = gather(columns());
     if (raised) raise_with(*raised, made);
     return made;
   }
 
  private:
-  using Clock = std::chrono::steady_clock;
-  using ByRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  struct Constraints {
+    Index rows = 0;
+    Values a, low, high, multipliers;
+  };
 
-  void solve_all(const AnyMethod& method, const Options& options) {
-    // Enough problems for a task to be worth handing to another thread.
-    const Index together = std::max<Index>(1, 2048 / (size_ * size_ + 16));
-    const Clock::time_point started = Clock::now();
-    detail::Workers workers;
-    workers.allow(options.threads > 0 ? options.threads : detail::cores());
-    workers.each((count_ + together - 1) / together, [&](Index task) {
-      Options own = options;
-      if (count_ > 1) own.threads = 1;
-      for (Index k = task * together; k < std::min(first_bad_.load(), (task + 1) * together); ++k) {
-        if (options.time_limit < infinity) {
-          const std::chrono::duration<double> spent = Clock::now() - started;
-          own.time_limit = std::max(0.0, options.time_limit - spent.count());
-        }
-        try {
-          solve_one(k, method, own);
-        } catch (...) {
-          const std::lock_guard lock(failing_);
-          if (k < first_bad_) first_bad_ = k, failure_ = std::current_exception();
-        }
-      }
-    });
-  }
-
-  void solve_one(Index k, const AnyMethod& method, const Options& options) {
+  BatchItem item(Index k) const {
     const auto part = [k](const Values& all, Index length) {
-      return all.data() + (Index(all.size()) == length ? 0 : k * length);
+      return BatchItem::View(all.data() + (Index(all.size()) == length ? 0 : k * length), length);
     };
-    const auto vector = [&](const Values& all) {
-      return Eigen::Map<const Vector>(part(all, size_), size_);
-    };
-    const Eigen::Map<const ByRows> matrix(part(matrices_, size_ * size_), size_, size_);
-    const Problem<AnyFunction> problem{DenseAffine<>(matrix, vector(vectors_)), vector(lower_),
-                                       vector(upper_)};
-    Result& row = rows_[k] = runtime::solve(problem, vector(starts_), method, options);
-    x_.col(k) = std::exchange(row.x, {});
-    f_.col(k) = std::exchange(row.f, {});
+    const Constraints& c = constraints_;
+    return {part(matrices_, size_ * size_),
+            part(vectors_, size_),
+            part(lower_, size_),
+            part(upper_, size_),
+            part(starts_, size_),
+            part(c.a, c.rows * size_),
+            part(c.low, c.rows),
+            part(c.high, c.rows),
+            part(c.multipliers, c.rows),
+            is_program_};
   }
 
-  [[noreturn]] void rethrow() const {
-    try {
-      std::rethrow_exception(failure_);
-    } catch (const std::invalid_argument& error) {
-      detail::refuse("problem ", first_bad_.load(), ": ", error.what());
-    }
+  void keep(Index k, const Result& found) {
+    x_.col(k) = found.x, f_.col(k) = found.f, multipliers_.col(k) = found.multipliers;
+    Result& row = rows_[k];
+    row.status = found.status, row.method = found.method, row.message = found.message,
+    row.certificate = found.certificate;
+    for (const auto count : {&Result::iterations, &Result::evaluations, &Result::factorizations})
+      row.*count = found.*count;
+    for (const auto number : {&Result::residual, &Result::seconds, &Result::relative_residual,
+                              &Result::error_estimate, &Result::objective})
+      row.*number = found.*number;
   }
 
   template <class Number, class Member>
@@ -117,7 +114,7 @@ class Batch {
   nb::dict columns() const {
     nb::dict out, certificates;
     for (Index k = 0; k < count_; ++k) {
-      if (rows_[k].status == Status::infeasible)
+      if (rows_[k].status == Status::infeasible || rows_[k].status == Status::unbounded)
         certificates[nb::int_(k)] = to_array(rows_[k].certificate);
     }
     out["x"] = to_array(x_.data(), x_.size());
@@ -133,18 +130,18 @@ class Batch {
     out["certificate"] = certificates;
     out["relative_residual"] = numbers<double>(&Result::relative_residual);
     out["error_estimate"] = numbers<double>(&Result::error_estimate);
+    if (!is_program_) return out;
+    out["multipliers"] = to_array(multipliers_.data(), multipliers_.size());
+    out["objective"] = numbers<double>(&Result::objective);
     return out;
   }
 
   Index count_, size_;
   Values matrices_, vectors_, lower_, upper_, starts_;
-  Matrix x_, f_;
+  Matrix x_, f_, multipliers_;
   std::vector<Result> rows_;
-  /// The lowest index of a problem that has thrown. All before it still run, so the error that is
-  /// reported does not depend on the threads' timing.
-  std::atomic<Index> first_bad_;
-  std::exception_ptr failure_;
-  std::mutex failing_;
+  Constraints constraints_;
+  bool is_program_ = false;
 };
 
 }  // namespace lqp::python

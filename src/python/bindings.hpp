@@ -10,6 +10,7 @@ namespace lqp::python {
 void bind_global_friction(nanobind::module_& module);
 void bind_sets(nanobind::module_& module);
 void bind_sensitivity(nanobind::module_& module);
+void bind_single_solve(nanobind::module_& module);
 void bind_programs(nanobind::module_& module);
 void bind_study(nanobind::module_& module);
 

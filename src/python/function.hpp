@@ -15,10 +15,11 @@ namespace lqp::python {
 
 using runtime::AffineFunction;
 
-inline LinearMap::Product product_of(const nb::callable& times) {
-  return [times](ConstVectorRef x, VectorRef out) {
+/// Its copies share one reference to the callable, so they may be made without the GIL.
+inline LinearMap::Product product_of(const nb::callable& given) {
+  return [times = std::make_shared<nb::callable>(given)](ConstVectorRef x, VectorRef out) {
     const nb::gil_scoped_acquire acquired;
-    out = mapped(nb::cast<Values>(times(to_array(x))));
+    out = mapped(nb::cast<Values>((*times)(to_array(x))));
   };
 }
 
@@ -55,6 +56,8 @@ struct Function {
   runtime::Goal goal = runtime::Goal::complementarity;
   /// As in `Options`.
   double precision = 0;
+  /// What `set_vector` has set, and the memory for the next.
+  Vector last_q = {}, new_q = {};
 
   Problem<AnyFunction> problem() const {
     return set ? Problem<AnyFunction>{*erased, *set} : Problem<AnyFunction>{*erased};
@@ -64,10 +67,9 @@ struct Function {
   bool needs_gil() const { return calls_python() && !matrix_free; }
 
   /// The number of multipliers.
-  Index rows() const {
-    Index count = 0;
-    for (const Term& term : terms) count += term.map.rows();
-    return count;
+  Index rows() const { return count_rows(terms); }
+  void set_sides(const Values& low, const Values& high) {
+    detail::set_sides(terms, mapped(low), mapped(high));
   }
 
   void set_components(Index count, const nb::callable& component) {
@@ -106,15 +108,15 @@ struct Function {
     });
     matrix = parts;
   }
-  /// Returns a copy of the vector.
-  nb::object set_vector(nb::handle vector, Index size) const {
-    Vector q;
+  /// A vector that is refused changes nothing.
+  void set_vector(nb::handle vector, Index size) {
+    Vector& q = new_q;
     if (!read_vector(vector, q) || q.size() != size)
       q = mapped(nb::cast<Values>(converter("vector")(vector, "q", size)));
     if (contact) contact->set_vector(q);
     if (matrix_free) matrix_free->set_vector(q);
     if (affine) affine->dense ? affine->dense->set_vector(q) : affine->sparse->set_vector(q);
-    return to_array(q);
+    last_q.swap(q);
   }
 
   static Function of_matrix(const MatrixParts& parts, const Values& q) {
@@ -128,16 +130,6 @@ struct Function {
     Function function;
     function.matrix_free = std::make_shared<AffineOperator>(product_of(times), mapped(q));
     function.erased = AnyFunction::sharing(function.matrix_free);
-    return function;
-  }
-
-  static Function of_objective(const MatrixParts& parts, const Values& q) {
-    Function function{.affine = {}, .erased = {}, .matrix = {}, .goal = runtime::Goal::minimum};
-    with_map(parts, [&]<class M>(const M& p) {
-      using Plain =
-          std::conditional_t<detail::SparseMatrixType<M>, Eigen::SparseMatrix<double>, Matrix>;
-      function.erased = runtime::gradient_of(Plain(p), mapped(q));
-    });
     return function;
   }
 

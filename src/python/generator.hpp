@@ -69,7 +69,17 @@ struct GeneratorMethod {
   template <class ContextType>
   class Stepper {
    public:
-    explicit Stepper(const GeneratorMethod& method) : begin_(method.begin) {}
+    /// A solve makes and drops its stepper without the GIL.
+    explicit Stepper(const GeneratorMethod& method) {
+      const nb::gil_scoped_acquire acquired;
+      begin_ = method.begin;
+    }
+    Stepper(const Stepper&) = delete;
+    Stepper& operator=(const Stepper&) = delete;
+    ~Stepper() {
+      const nb::gil_scoped_acquire acquired;
+      begin_.reset(), advance_.reset();
+    }
 
     void start(const ContextType& /*context*/, const Point<double>& /*point*/) { is_new_ = true; }
 

@@ -24,11 +24,7 @@ nb::object solve_global(const MatrixParts& mass, const MatrixParts& directions, 
                                mapped(w), law.mu, law.rows);
   Observer observer(watcher, traced, false);
   Options options = options_of(limits);
-  options.observer = std::ref(observer);
-  options.observes_residual = traced || !watcher.is_none();
-  std::optional<KeyboardWatch> keyboard;
-  // A small problem has short steps, between which the observer polls; it needs no handler.
-  if (freedoms + size > 100) options.interrupt = keyboard.emplace().flag();
+  observer.join(options, freedoms + size);
 
   GlobalResult result;
   const auto solve_local = [&](Contact<> contact, const Options& rest) {

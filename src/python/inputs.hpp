@@ -4,7 +4,7 @@
 
 #include <cstring>
 #include <lqp/problem/options.hpp>
-#include <lqp/problem/problem.hpp>
+#include <lqp/problem/terms.hpp>
 
 #include "python/arrays.hpp"
 
@@ -61,7 +61,27 @@ inline bool read_vector(nb::handle value, Vector& out) {
   const Buffer buffer(value);
   if (!buffer || buffer->ndim != 1) return false;
   out.resize(buffer->shape[0]);
+  if (buffer->strides[0] == sizeof(double) && std::string_view(buffer->format) == "d")
+    return std::memcpy(out.data(), buffer->buf, buffer->len), true;
   return read_buffer(buffer, out);
+}
+
+using DenseRows = LinearMap::DenseRows;
+
+inline bool is_square(const Buffer& buffer, Index size) {
+  return buffer && buffer->ndim == 2 && buffer->shape[0] == size && buffer->shape[1] == size;
+}
+
+/// Calls `use` with a map of a matrix of doubles that lies row after row, or column after column.
+bool with_plain_matrix(const Buffer& buffer, auto use) {
+  if (!buffer || buffer->ndim != 2 || std::string_view(buffer->format) != "d") return false;
+  const auto* const values = static_cast<const double*>(buffer->buf);
+  const Index rows = buffer->shape[0], columns = buffer->shape[1], step = sizeof(double);
+  if (buffer->strides[1] == step && buffer->strides[0] == step * columns)
+    return use(Eigen::Map<const DenseRows>(values, rows, columns)), true;
+  if (buffer->strides[0] == step && buffer->strides[1] == step * rows)
+    return use(Eigen::Map<const Matrix>(values, rows, columns)), true;
+  return false;
 }
 
 inline bool read_matrix(nb::handle value, Index size, Matrix& out) {
@@ -76,8 +96,14 @@ inline bool read_matrix(nb::handle value, Index size, Matrix& out) {
     return true;
   }
   const Buffer buffer(value);
-  return buffer && buffer->ndim == 2 && buffer->shape[0] == size && buffer->shape[1] == size &&
-         read_buffer(buffer, out);
+  return is_square(buffer, size) && read_buffer(buffer, out);
+}
+
+/// One number stands for all components. It allocates nothing if `out` has the size already.
+inline void read_into(Vector& out, nb::handle value, const char* name, Index size) {
+  if (double all = 0; read_number(value, all)) return void(out.setConstant(size, all));
+  if (!read_vector(value, out) || out.size() != size)
+    out = mapped(nb::cast<Values>(converter("vector")(value, name, size, true)));
 }
 
 inline Vector vector_of(nb::handle value, const char* name) {
@@ -85,11 +111,18 @@ inline Vector vector_of(nb::handle value, const char* name) {
   return mapped(nb::cast<Values>(converter("vector")(value, name)));
 }
 
-/// One number stands for all components.
 inline Vector vector_of(nb::handle value, const char* name, Index size) {
-  if (double all = 0; read_number(value, all)) return Vector::Constant(size, all);
-  if (Vector plain; read_vector(value, plain) && plain.size() == size) return plain;
-  return mapped(nb::cast<Values>(converter("vector")(value, name, size, true)));
+  Vector values;
+  read_into(values, value, name, size);
+  return values;
+}
+
+inline Vector multipliers_of(nb::handle value, Index rows) {
+  if (double all = 0; read_number(value, all)) return Vector::Constant(rows, all);
+  Vector values = vector_of(value, "multipliers");
+  if (values.size() != rows)
+    detail::refuse("there are ", values.size(), " multipliers for ", detail::counted(rows, "row"));
+  return values;
 }
 
 /// An ellipsis stands for the default of a caller who has given none.

@@ -50,7 +50,6 @@ NB_MODULE(_native, module) {
   nb::class_<Function>(module, "Function")
       .def_static("of_matrix", &Function::of_matrix)
       .def_static("of_operator", &Function::of_operator)
-      .def_static("of_objective", &Function::of_objective)
       .def_static("of_contact", &Function::of_contact)
       .def("contact_dimension",
            [](const Function& function) {
@@ -61,25 +60,29 @@ NB_MODULE(_native, module) {
       .def("add_within_bounds", &Function::add_within_bounds)
       .def("set_components", &Function::set_components)
       .def("rows", &Function::rows)
+      .def("set_sides", &Function::set_sides)
       .def("seek_root", [](Function& function) { function.goal = runtime::Goal::root; })
       .def_rw("precision", &Function::precision)
       .def("add_term", &Function::add_term)
       .def("add_operator", &Function::add_operator)
       .def("set_matrix", [](Function& function, const MatrixParts& parts,
                             const Values& q) { function.set_matrix(parts, mapped(q)); })
-      .def("set_vector", &Function::set_vector);
+      .def("set_vector", &Function::set_vector)
+      .def("last_vector", [](const Function& function) { return to_array(function.last_q); });
   nb::class_<Session>(module, "Session")
       .def(nb::init<const Function&, const AnyMethod&>(), nb::keep_alive<1, 2>())
       .def("follow", &Session::follow, "move_to"_a, "start"_a, "lower"_a.none(), "upper"_a.none(),
            "limits"_a, "watcher"_a.none())
       .def("set_multipliers", &Session::set_multipliers)
+      .def("multipliers", &Session::multipliers)
+      .def("set_sides", &Session::set_sides, "low"_a.none(), "high"_a.none())
+      .def("sides", &Session::sides)
       .def("solve", &Session::solve, "x0"_a, "size"_a, "lower"_a.none(), "upper"_a.none(),
            "limits"_a, "watcher"_a.none(), "traced"_a);
-  module.def("solve_once", &Session::solve_once, "matrix"_a.none(), "vector"_a.none(), "method"_a,
-             "x0"_a, "lower"_a.none(), "upper"_a.none(), "limits"_a, "watcher"_a.none(),
-             "traced"_a);
+  bind_single_solve(module);
   nb::class_<Batch>(module, "Batch")
       .def(nb::init<Index, Index, Values, Values, Values, Values, Values>())
+      .def("make_programs", &Batch::make_programs)
       .def("solve", &Batch::solve);
   bind_study(module);
   bind_programs(module);

@@ -1,4 +1,4 @@
-// A batch of small dense quadratic programs, and its derivatives, on all cores.
+// The derivatives of a batch of small dense quadratic programs, on all cores.
 #include <nanobind/stl/string.h>
 
 #include <lqp/problem/domain/box.hpp>
@@ -38,7 +38,7 @@ struct Programs {
     set::Box sides;
     sides.lower = of(low, 3);
     sides.upper = of(high, 4);
-    const Matrix square = Eigen::Map<const Matrix>(of(p, 0).data(), n, n);
+    const Eigen::Ref<const Matrix> square = Eigen::Map<const Matrix>(of(p, 0).data(), n, n);
     return {{runtime::gradient_of(square, of(q, 1)), of(lower, 5), of(upper, 6)},
             {{sides, Eigen::Map<const ByRows>(of(a, 2).data(), rows(), n)}}};
   }
@@ -60,21 +60,6 @@ struct Programs {
     const auto first =
         std::ranges::find_if(failures, [](const auto& text) { return !text.empty(); });
     return first == failures.end() ? "" : *first;
-  }
-
-  std::string solve(const AnyMethod& method, const nb::tuple& limits,
-                    const Written& solutions) const {
-    const Options options = options_of(limits);
-    return for_each([&](Index k) {
-      const Composite whole = program(k);
-      runtime::Solver solver(whole.problem, method, whole.terms, runtime::Goal::minimum);
-      solver.options() = options;
-      const Result& r = solver.solve(Vector::Zero(unknowns()));
-      if (!r.solved())
-        throw NotDifferentiable(
-            detail::text("the solve ended as ", to_string(r.status), ". ", r.message));
-      row_of(solutions, k) << r.residual, r.x, r.f, r.multipliers;
-    });
   }
 
   /// From the parts of a `DataChange` to those of a `SolutionChange`, or back. Each program has as
@@ -121,7 +106,6 @@ struct Programs {
 void bind_programs(nb::module_& module) {
   nb::class_<Programs>(module, "Programs")
       .def(nb::init<Picks, Rows, Rows, Rows, Rows, Rows, Rows, Rows>())
-      .def("solve", &Programs::solve)
       .def("differentiate", &Programs::differentiate);
 }
 

@@ -19,14 +19,21 @@ class Results {
     for (std::size_t k = 0; k < names.size(); ++k) keys_[k] = PyUnicode_InternFromString(names[k]);
   }
 
-  nb::object make(const Result& result, const Trace* trace) const {
+  /// An attribute that has its default is left to the class.
+  nb::object make(const Result& result, const Trace* trace) {
     const bool has_rows = !std::isnan(result.objective) || result.multipliers.size() > 0;
+    const auto unless_nan = [](double value) {
+      return std::isnan(value) ? nb::object() : nb::float_(value);
+    };
+    const auto unless_zero = [](Index count) {
+      return count == 0 ? nb::object() : nb::int_(count);
+    };
     const std::array<nb::object, names.size()> values{
         to_array(result.x),
         to_array(result.f),
-        to_text(to_string(result.status)),
-        to_text(result.message),
-        to_text(result.method),
+        status_.of(to_string(result.status)),
+        message_.of(result.message),
+        method_.of(result.method),
         nb::int_(result.iterations),
         nb::int_(result.evaluations),
         nb::int_(result.factorizations),
@@ -34,27 +41,41 @@ class Results {
         nb::float_(result.seconds),
         result.status == Status::infeasible || result.status == Status::unbounded
             ? to_array(result.certificate)
-            : nb::none(),
-        trace ? columns_of(*trace) : nb::none(),
-        nb::float_(result.relative_residual),
-        nb::float_(result.error_estimate),
-        has_rows ? to_array(result.multipliers) : nb::none(),
-        nb::float_(result.objective),
-        nb::int_(result.proximal_calls),
-        nb::int_(result.jacobians),
-        nb::int_(result.linear_solves),
-        nb::none()};
+            : nb::object(),
+        trace ? columns_of(*trace) : nb::object(),
+        unless_nan(result.relative_residual),
+        unless_nan(result.error_estimate),
+        has_rows ? to_array(result.multipliers) : nb::object(),
+        unless_nan(result.objective),
+        unless_zero(result.proximal_calls),
+        unless_zero(result.jacobians),
+        unless_zero(result.linear_solves)};
     nb::object made = nb::steal(PyBaseObject_Type.tp_new(
         reinterpret_cast<PyTypeObject*>(type_.ptr()), nb::tuple().ptr(), nullptr));
     if (!made.is_valid()) throw nb::python_error();
     for (std::size_t k = 0; k < names.size(); ++k) {
-      if (PyObject_GenericSetAttr(made.ptr(), keys_[k].ptr(), values[k].ptr()) != 0)
+      if (values[k].is_valid() &&
+          PyObject_GenericSetAttr(made.ptr(), keys_[k].ptr(), values[k].ptr()) != 0)
         throw nb::python_error();
     }
     return made;
   }
 
  private:
+  /// One result mostly has the words of the one before.
+  struct LastText {
+    std::string text;
+    nb::handle object;
+
+    nb::object of(std::string_view wanted) {
+      if (!object.is_valid() || text != wanted) {
+        std::exchange(object, to_text(wanted).release()).dec_ref();
+        text = wanted;
+      }
+      return nb::borrow(object);
+    }
+  };
+
   static nb::object columns_of(const Trace& trace) {
     nb::dict columns;
     for (const auto& [name, values] : trace.columns())
@@ -80,8 +101,8 @@ class Results {
                                     "objective",
                                     "proximal_calls",
                                     "jacobians",
-                                    "linear_solves",
-                                    "velocities"};
+                                    "linear_solves"};
+  LastText status_, message_, method_;
   nb::handle type_;
   std::array<nb::handle, names.size()> keys_;
 };

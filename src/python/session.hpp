@@ -19,6 +19,15 @@ class Observer {
     if (traced) trace_.emplace();
   }
 
+  /// Sets the options by which a solve of so many unknowns calls this, and ends on Ctrl-C.
+  void join(Options& options, Index size) {
+    options.observer = std::ref(*this);
+    options.observes_residual = trace_ || !watcher_.is_none();
+    options.first_observed = options.observes_residual || calls_python_ ? 0 : 2;
+    // A small problem has short steps, between which this polls; it needs no handler.
+    if (size > 100) options.interrupt = keyboard_.emplace().flag();
+  }
+
   bool operator()(const Progress& progress) {
     if (trace_) trace_->add(progress);
     if (calls_python_) remember(progress);
@@ -53,6 +62,7 @@ class Observer {
       best_.message = "The solve was interrupted. Start from this point to go on.";
       best_.seconds = std::chrono::duration<double>(Clock::now() - started_).count();
     }
+    keyboard_.reset();
     if (!raised_ && PyErr_CheckSignals() != 0) raised_.emplace();
     nb::object made = results.make(*result, trace_ ? &*trace_ : nullptr);
     if (!watcher_.is_none()) watcher_.attr("end")(made);
@@ -77,6 +87,7 @@ class Observer {
   nb::handle watcher_;
   bool calls_python_;
   std::optional<Trace> trace_;
+  std::optional<KeyboardWatch> keyboard_;
   Result best_;
   std::optional<nb::python_error> raised_;
   Clock::time_point started_ = Clock::now(), next_poll_ = started_ + pause;
@@ -93,13 +104,23 @@ class Session {
         needs_gil_(function.needs_gil()),
         precision_(function.precision) {}
 
-  void set_multipliers(const Values& y) { solver_.set_multipliers(mapped(y)); }
+  void set_multipliers(nb::handle y) { solver_.set_multipliers(multipliers_of(y, rows())); }
+  nb::object multipliers() const { return to_array(solver_.multipliers()); }
+
+  /// None leaves a side as it is.
+  void set_sides(nb::handle low, nb::handle high) {
+    if (low.is_none() || high.is_none()) read_sides();
+    if (!low.is_none()) read_side(low_, low, "low");
+    if (!high.is_none()) read_side(high_, high, "high");
+    solver_.set_sides(low_, high_);
+  }
+  nb::tuple sides() { return read_sides(), nb::make_tuple(to_array(low_), to_array(high_)); }
 
   nb::object solve(nb::handle x0, Index size, nb::handle lower, nb::handle upper,
                    const nb::tuple& limits, nb::handle watcher, bool traced) {
-    const Vector start = vector_of(x0, "x0", size);
+    read_into(start_, x0, "x0", size);
     return run(size, lower, upper, limits, watcher, traced,
-               [&]() -> const Result& { return solver_.solve(start); });
+               [&]() -> const Result& { return solver_.solve(start_); });
   }
 
   nb::object follow(const nb::callable& move_to, nb::handle from, nb::handle lower,
@@ -110,23 +131,28 @@ class Session {
     });
   }
 
-  /// One solve of Mx + q, in one call from Python.
-  static nb::object solve_once(nb::handle matrix, nb::handle vector, const AnyMethod& method,
-                               nb::handle x0, nb::handle lower, nb::handle upper,
-                               const nb::tuple& limits, nb::handle watcher, bool traced) {
-    const Vector q = vector_of(vector, "q");
-    Function function{std::make_shared<AffineFunction>(), {}, {}};
-    Matrix copy;
-    if (q.size() <= largest_copied && read_matrix(matrix, q.size(), copy)) {
-      function.affine->dense.emplace(copy, q);
-    } else {
-      function.set_matrix(nb::cast<MatrixParts>(converter("matrix")(matrix, "M", q.size())), q);
-    }
-    function.erased = AnyFunction::sharing(function.affine);
-    return Session(function, method).solve(x0, q.size(), lower, upper, limits, watcher, traced);
+ private:
+  Index rows() const { return count_rows(solver_.terms()); }
+
+  void read_side(Vector& side, nb::handle given, const char* name) const {
+    if (double all = 0; read_number(given, all)) return void(side.setConstant(rows(), all));
+    if (!read_vector(given, side)) side = vector_of(given, name);
+    if (side.size() == 1) side.setConstant(rows(), double(side[0]));
+    if (side.size() != rows())
+      detail::refuse(name, " has ", side.size(), " entries, but there are ",
+                     detail::counted(rows(), "row"));
   }
 
- private:
+  void read_sides() {
+    low_.resize(rows()), high_.resize(rows());
+    for (Index k = 0; const Term& term : solver_.terms()) {
+      const auto [lower, upper] = term.function->sides();
+      if (lower == nullptr) detail::refuse("only linear constraints have sides");
+      for (Index i = 0; i < term.map.rows(); ++i, ++k)
+        low_[k] = (*lower)[i], high_[k] = (*upper)[i];
+    }
+  }
+
   template <class Action>
   nb::object run(Index size, nb::handle lower, nb::handle upper, const nb::tuple& limits,
                  nb::handle watcher, bool traced, const Action& action) {
@@ -137,17 +163,12 @@ class Session {
     Observer observer(watcher, traced, calls_python_);
     solver_.options() = options_of(limits);
     solver_.options().precision = precision_;
-    solver_.options().observer = std::ref(observer);
-    solver_.options().observes_residual = traced || !watcher.is_none();
-    std::optional<KeyboardWatch> keyboard;
-    // A small problem has short steps, between which the observer polls; it needs no handler.
-    if (size > 100) solver_.options().interrupt = keyboard.emplace().flag();
+    observer.join(solver_.options(), size);
     return observer.run(action, needs_gil_);
   }
 
-  /// Up to this order, a copy of M takes less time than asking Python for a view.
-  static constexpr Index largest_copied = 64;
-
+  /// Memory for the arguments.
+  Vector start_, low_, high_;
   runtime::Solver solver_;
   bool calls_python_, needs_gil_;
   double precision_;

@@ -47,7 +47,20 @@ Options& Solver::options() {
   return parts_->plain ? parts_->plain->options : parts_->with_terms->options;
 }
 
-void Solver::set_multipliers(const Vector& multipliers) {
+Vector Solver::multipliers() const {
+  return parts_->with_terms ? parts_->with_terms->problem.multipliers : Vector();
+}
+
+void Solver::set_sides(ConstVectorRef low, ConstVectorRef high) {
+  if (!parts_->with_terms) detail::refuse("there are no constraints");
+  parts_->with_terms->set_sides(low, high);
+}
+
+std::span<const Term> Solver::terms() const {
+  return parts_->with_terms ? parts_->with_terms->problem.terms : std::span<const Term>();
+}
+
+void Solver::set_multipliers(ConstVectorRef multipliers) {
   if (parts_->with_terms) parts_->with_terms->problem.multipliers = multipliers;
 }
 
@@ -83,6 +96,20 @@ AnyFunction gradient_of(const Eigen::SparseMatrix<double>& p, ConstVectorRef q) 
   return detail::gradient_of(p, q);
 }
 
-AnyFunction gradient_of(const Matrix& p, ConstVectorRef q) { return detail::gradient_of(p, q); }
+AnyFunction gradient_of(const Eigen::Ref<const Matrix>& p, ConstVectorRef q) {
+  return detail::gradient_of(p, q);
+}
+
+AnyFunction gradient_of_rows(const Eigen::Ref<const LinearMap::DenseRows>& p, ConstVectorRef q) {
+  return detail::gradient_of(p, q);
+}
+
+Result solve(Composite problem, Goal goal, ConstVectorRef start, const AnyMethod& method,
+             const Options& options) {
+  lqp::Solver<Composite, AnyMethod> solver(std::move(problem), method, options);
+  if (goal == Goal::minimum) return minimise(solver, start);
+  solver.solve(start);
+  return solver.take_result();
+}
 
 }  // namespace lqp::runtime

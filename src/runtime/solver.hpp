@@ -26,8 +26,13 @@ class LQP_EXPORT Solver {
   /// Its bounds, and the options, may be changed between solves.
   Problem<AnyFunction>& problem();
   Options& options();
-  /// Where the next solve starts them.
-  void set_multipliers(const Vector& multipliers);
+  /// Where the next solve starts them; empty for zeros.
+  void set_multipliers(ConstVectorRef multipliers);
+  Vector multipliers() const;
+  /// Of all the constraints in turn.
+  void set_sides(ConstVectorRef low, ConstVectorRef high);
+  /// With the sides that they have now.
+  std::span<const Term> terms() const;
   /// The number that a result's message gives to the first unknown, row and term.
   void set_message_base(Index base);
 
@@ -45,6 +50,12 @@ class LQP_EXPORT Solver {
 
 /// The gradient of xᵀPx/2 + qᵀx.
 LQP_EXPORT AnyFunction gradient_of(const Eigen::SparseMatrix<double>& p, ConstVectorRef q);
-LQP_EXPORT AnyFunction gradient_of(const Matrix& p, ConstVectorRef q);
+LQP_EXPORT AnyFunction gradient_of(const Eigen::Ref<const Matrix>& p, ConstVectorRef q);
+LQP_EXPORT AnyFunction gradient_of_rows(const Eigen::Ref<const LinearMap::DenseRows>& p,
+                                        ConstVectorRef q);
+
+/// A single solve with terms, or for a minimum.
+LQP_EXPORT Result solve(Composite problem, Goal goal, ConstVectorRef start, const AnyMethod& method,
+                        const Options& options);
 
 }  // namespace lqp::runtime

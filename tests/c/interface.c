@@ -148,6 +148,33 @@ static void constraints(void) {
   lqp_destroy(s);
 }
 
+static void new_sides_and_a_batch(void) {
+  enum { count = 40 };
+  const double identity[4] = {1, 0, 0, 1}, zero[2] = {0, 0}, ones[2] = {1, 1};
+  lqp_solver* solvers[count];
+  double points[count][2] = {{0}}, *x[count];
+  int codes[count];
+  for (int k = 0; k < count; ++k) {
+    lqp_solver* s = solvers[k] = lqp_create(2);
+    const double low = 2 * k, high = low - 1;
+    x[k] = points[k];
+    REFUSED(lqp_set_sides(s, ones, NULL), "no constraints");
+    CHECK(lqp_set_dense_matrix(s, identity, 2, 0, zero) == LQP_OK);
+    CHECK(lqp_add_dense_constraints(s, 1, ones, 1, 0, ones, NULL) == LQP_OK);
+    /* Half of them have a solver inside by then. */
+    if (k % 2 == 0) CHECK(lqp_solve(s, x[k]) == LQP_SOLVED);
+    CHECK((k == 0 ? lqp_set_sides(s, NULL, &high) : lqp_set_sides(s, &low, NULL)) == LQP_OK);
+    REFUSED(lqp_set_sides(s, &low, &high), "in row 0");
+  }
+  CHECK(lqp_solve_batch(count, solvers, x, codes, 0) == LQP_OK && codes[0] == LQP_INFEASIBLE);
+  for (int k = 1; k < count; ++k) {
+    const double known[2] = {k, k};
+    CHECK(codes[k] == LQP_SOLVED && is_near(x[k], known, 2));
+  }
+  CHECK(lqp_solve_batch(count, solvers, x, codes, -1) == LQP_BAD_INPUT);
+  for (int k = 0; k < count; ++k) lqp_destroy(solvers[k]);
+}
+
 static void bad_input(void) {
   lqp_solver* s = lqp_create(3);
   const int falling[4] = {0, 3, 2, 9}, beyond[9] = {0, 1, 3};
@@ -345,6 +372,7 @@ int main(void) {
   messages_from_one();
   matrices();
   constraints();
+  new_sides_and_a_batch();
   bad_input();
   pthread_t other;
   CHECK(pthread_create(&other, NULL, functions, NULL) == 0);

@@ -2,6 +2,18 @@
 
 #include <lqp/jacobian/assembled_system.hpp>
 
+namespace lqp::detail {
+
+/// The projection of y, which a step from x has reached. Within rounding of a bound it is put on
+/// it.
+template <class Scalar>
+Scalar onto_box(Interval<Scalar> box, Scalar x, Scalar y) {
+  const Scalar noise = 2 * epsilon<Scalar> * std::abs(x - y);
+  return y <= box.lower + noise ? box.lower : y >= box.upper - noise ? box.upper : y;
+}
+
+}  // namespace lqp::detail
+
 namespace lqp {
 
 /// The data of one Newton step that a reformulation uses: the two points, the Jacobian J, and
@@ -146,14 +158,11 @@ struct EquationsBase {
   /// Called before the first step. True if it has put a better start, with its F, in `it.next()`.
   bool enter(It& /*it*/) { return false; }
 
-  /// Sets `it.next().x` to P[x + length·d]. A component within rounding of a bound is put on it.
+  /// Sets `it.next().x` to P[x + length·d].
   void move(It& it, Scalar length) {
-    for (Index i = 0; i < it.x().size(); ++i) {
-      const Interval<Scalar> box = it.space()[i];
-      const Scalar x = it.x()[i], y = x + length * it.direction[i];
-      const Scalar noise = 2 * epsilon_of<Scalar> * std::abs(x - y);
-      it.next().x[i] = y <= box.lower + noise ? box.lower : y >= box.upper - noise ? box.upper : y;
-    }
+    for (Index i = 0; i < it.x().size(); ++i)
+      it.next().x[i] =
+          detail::onto_box(it.space()[i], it.x()[i], it.x()[i] + length * it.direction[i]);
   }
 
   /// Sets `it.direction` to minimise the linearised equations, with a damping term.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <lqp/problem/domain/box.hpp>
 #include <lqp/problem/operators/any_function.hpp>
 #include <lqp/problem/problem.hpp>
 
@@ -85,7 +86,36 @@ struct Composite {
   Vector multipliers = {};
 };
 
+inline Index count_rows(std::span<const Term> terms) {
+  Index count = 0;
+  for (const Term& term : terms) count += term.map.rows();
+  return count;
+}
+
 namespace detail {
+
+/// Changes nothing if it refuses the sides.
+template <class Low, class High>
+void set_sides(std::vector<Term>& terms, const Low& low, const High& high, Index message_base = 0) {
+  const Index count = count_rows(terms);
+  for (const Term& term : terms) {
+    if (term.function->sides()[0] == nullptr) refuse("only linear constraints have sides");
+  }
+  if (low.size() != count || high.size() != count)
+    refuse("there are ", low.size(), " low sides and ", high.size(), " high ones for ", count,
+           " rows");
+  for (Index i = 0; i < count; ++i) {
+    if (!holds_a_number(low[i], high[i]))
+      refuse("no number lies between ", low[i], " and ", high[i], " in row ", message_base + i);
+  }
+  for (Index first = 0; Term & term : terms) {
+    const Index rows = term.map.rows();
+    const auto lower = low.segment(first, rows), upper = high.segment(first, rows);
+    if (!term.function.move_sides(lower, upper))
+      term.function = set::BoxOf<Double<Low>>{lower, upper};
+    first += rows;
+  }
+}
 
 /// `row` counts through all the terms, each of which has a `map`.
 void append_row_name(std::string& out, const auto& terms, Index row, Index base) {

@@ -38,7 +38,7 @@ class DenseRows {
       const auto [lower, upper] = term.function->sides();
       for (Index i = 0; i < term.map.rows(); ++i, ++k) {
         low[k] = (*lower)[i], high[k] = (*upper)[i];
-        is_valid &= low[k] <= high[k] && low[k] < infinity && high[k] > -infinity;
+        is_valid &= holds_a_number(low[k], high[k]);
       }
     }
     const Index n = terms[0].map.cols();

@@ -9,6 +9,8 @@ namespace lqp::reformulation {
 
 struct Minimum : Semismooth<Minimum> {
   static constexpr auto name = "minimum";
+  /// Projected, its iterates cycle on M = [1 2; 2 5] and q = (−1, −4).
+  static constexpr bool leaves_box = true;
 
   template <class Scalar>
   Dual<Scalar> operator()(Scalar a, Scalar b) const {

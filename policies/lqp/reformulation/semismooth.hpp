@@ -2,11 +2,13 @@
 // b ≥ 0 and ab = 0.
 #pragma once
 
+#include <lqp/reformulation/detail/overshoot.hpp>
 #include <lqp/reformulation/detail/rows.hpp>
 
 namespace lqp::reformulation {
 
-/// The base of a policy whose `operator()(a, b)` is such a function, and returns a `Dual`.
+/// The base of a policy whose `operator()(a, b)` is such a function, and returns a `Dual`. If it
+/// sets `leaves_box`, the iterates for an affine F are not projected.
 template <class Phi>
 struct Semismooth {
   using Axis = axis::Reformulation;
@@ -20,6 +22,8 @@ struct Semismooth {
       phi_ = phi;
       this->sizes = this->units.setOnes(it.x().size());
       is_affine_ = it.context().structure().affine();
+      leaves_box_ = is_affine_ && requires { requires Phi::leaves_box; };
+      overshoot_.clear();
       weighs_ = !is_affine_ && !it.context().structure().units;
     }
 
@@ -27,7 +31,8 @@ struct Semismooth {
       // φ compares x with F, so an unscaled nonlinear F is divided by its Jacobian's row sizes.
       if (weighs_ && !it.is_lagging() && !it.is_perturbed())
         it.measure_rows(this->units, this->sizes);
-      this->pose_rows(it, it.f());
+      overshoot_.restore(it, it.x(), it.f()) ? this->pose_rows(it, overshoot_.x, overshoot_.f)
+                                             : this->pose_rows(it, it.f());
       it.error = it.is_perturbed() ? infinity_of<Scalar> : it.merit;
       this->accuracy = is_affine_ ? Scalar(1e-8) : std::clamp(it.merit, Scalar(1e-6), Scalar(1e-3));
       return true;
@@ -38,6 +43,16 @@ struct Semismooth {
       return Equations::Rows::direct(it);
     }
 
+    void move(auto& it, Scalar length) {
+      if (leaves_box_) return overshoot_.move(it, length);
+      Equations::Rows::move(it, length);
+    }
+
+    Scalar merit(auto& it, const VectorOf<Scalar>& f) {
+      return overshoot_.restore(it, it.next().x, f) ? this->merit_at(it, overshoot_.x, overshoot_.f)
+                                                    : this->merit_at(it, it.next().x, f);
+    }
+
     Dual<Scalar> row(Interval<Scalar> box, Index i, Scalar x, Scalar f) const {
       const Scalar weight = is_affine_ ? 1 : 1 / this->sizes[i];
       return detail::in_box(phi_, box, x, Scalar(1), {weight * f, 0, weight});
@@ -45,7 +60,8 @@ struct Semismooth {
 
    private:
     Phi phi_;
-    bool is_affine_ = false, weighs_ = false;
+    detail::Overshoot<Scalar> overshoot_;
+    bool is_affine_ = false, weighs_ = false, leaves_box_ = false;
   };
 };
 

@@ -87,9 +87,7 @@ class DualActiveSet::Stepper {
   }
 
   void report(const ContextType& /*context*/, Report<Scalar>& into) const {
-    if (!is_usable_)
-      into.remark =
-          " This method needs a monotone M, with a positive diagonal unless it is symmetric.";
+    if (!is_usable_) into.remark = " This method needs a monotone M.";
     if (outcome_ != Step::infeasible) return;
     into.certificate =
         Eigen::Map<const VectorOf<Scalar>>(steps_.certificate(), problem_.constraints());

@@ -6,7 +6,7 @@ from types import ModuleType as _Module
 
 from . import _help, sets
 from ._affine import solve_lcp, solve_qp
-from ._batch import solve_lcp_batch
+from ._batch import solve_lcp_batch, solve_qp_batch
 from ._finite_sum import FiniteSum
 from ._friction import solve_friction, solve_friction_global
 from ._generator import Context
@@ -45,6 +45,7 @@ __all__ = [
     "solve_lcp",
     "solve_lcp_batch",
     "solve_qp",
+    "solve_qp_batch",
 ]
 
 _help.hide_annotations(globals()[name] for name in __all__)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _bounds, _native, _terms
+from . import _arrays, _bounds, _native
 from ._bounds import LOWER
 from ._results import Result
 from ._settings import AUTO, Method, Options, method_of, take_scipy_options
@@ -26,6 +26,7 @@ def solve_lcp(
     bounds: Any = None,
     constraints: Any = None,
     terms: Any = None,
+    multipliers: ArrayLike | None = None,
     rtol: float | None = None,
     callback: Callback | None = None,
     options: Options | None = None,
@@ -38,37 +39,26 @@ def solve_lcp(
     """Solves the problem of F(x) = M @ x + q. See `solve`.
 
     M is dense, a SciPy sparse matrix, or a LinearOperator. x0 is 1 unless given, and threads=0
-    means one for each core.
+    means one for each core. `multipliers` is a start for those of the constraints and terms.
     """
     if options:
         options, max_iterations, log = take_scipy_options(options, max_iterations, log)
     if bounds is not None:
         lower, upper = _bounds.unpack(bounds, lower, upper, _arrays.vector(q, "q").size)
-    if constraints is not None or terms is not None:
-        vector = _arrays.vector(q, "q")
-        function = _native.Function.of_matrix(_arrays.matrix(M, "M", vector.size), vector)
-        _terms.add_all(function, constraints, terms, vector.size)
-        limits = tol, rtol, max_iterations, time_limit, threads
-        watcher = watcher_of(callback, log)
-        return _native.Session(function, method_of(method, options)).solve(
-            1.0 if x0 is None else x0,
-            vector.size,
-            lower,
-            upper,
-            limits,
-            watcher,
-            _arrays.flag(trace, "trace"),
-        )
-    if _arrays.is_operator(M):
+    if constraints is terms is multipliers is None and _arrays.is_operator(M):
         solver = Solver(M, q, lower, upper, method, tol, rtol=rtol, options=options, log=log)
         solver.max_iterations, solver.time_limit = max_iterations, time_limit
         solver.threads = threads
         return solver.solve(x0=x0, callback=callback, trace=trace)
     return _native.solve_once(
+        False,
         M,
         q,
+        constraints,
+        terms,
         method_of(method, options),
         1.0 if x0 is None else x0,
+        multipliers,
         lower,
         upper,
         (tol, rtol, max_iterations, time_limit, threads),
@@ -87,6 +77,7 @@ def solve_qp(
     method: Method = AUTO,
     tol: float | None = None,
     *,
+    multipliers: ArrayLike | None = None,
     bounds: Any = None,
     rtol: float | None = None,
     callback: Callback | None = None,
@@ -99,22 +90,27 @@ def solve_qp(
 ) -> Result:
     """Minimises x @ P @ x / 2 + q @ x, for a positive semidefinite P, or None. See `solve`.
 
-    One triangle of P is refused. The status may also be "unbounded".
+    One triangle of P is refused. `multipliers` is a start for those of the constraints, as x0 is
+    for x. The status may also be "unbounded".
     """
-    vector = _arrays.vector(q, "q")
-    size = vector.size
     if options:
         options, max_iterations, log = take_scipy_options(options, max_iterations, log)
     if bounds is not None:
         is_free = isinstance(lower, float) and lower == -inf
+        size = _arrays.vector(q, "q").size
         lower, upper = _bounds.unpack(bounds, LOWER if is_free else lower, upper, size)
-    zero = True, size, np.empty(0), np.zeros(size + 1, np.int32), np.empty(0, np.int32)
-    function = _native.Function.of_objective(
-        zero if P is None else _arrays.matrix(P, "P", size), vector
-    )
-    _terms.add_all(function, constraints, None, size)
-    limits = tol, rtol, max_iterations, time_limit, threads
-    watcher = watcher_of(callback, log)
-    return _native.Session(function, method_of(method, options)).solve(
-        0.0 if x0 is None else x0, size, lower, upper, limits, watcher, _arrays.flag(trace, "trace")
+    return _native.solve_once(
+        True,
+        P,
+        q,
+        constraints,
+        None,
+        method_of(method, options),
+        0.0 if x0 is None else x0,
+        multipliers,
+        lower,
+        upper,
+        (tol, rtol, max_iterations, time_limit, threads),
+        watcher_of(callback, log),
+        _arrays.flag(trace, "trace"),
     )

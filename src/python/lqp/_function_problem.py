@@ -39,6 +39,9 @@ def between(first: Arguments, last: Arguments, t: float) -> Arguments:
 class FunctionProblem:
     """F with its domain and its last args, and the compiled solver for the last bounds."""
 
+    #: Only a matrix has friction.
+    law = None
+
     def __init__(
         self,
         callables: tuple[Any, Any, Any],

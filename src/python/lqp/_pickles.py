@@ -37,6 +37,7 @@ def migrated(stored: dict[str, Any]) -> dict[str, Any]:
         # Before version 5, friction had contacts alone, and a vector of coefficients.
         mu = state.pop("_mu")
         state["_law"] = None if mu is None else (mu, 0, 0, 0)
+        state["_rows"] = None
     return {"_result": None} | state
 
 

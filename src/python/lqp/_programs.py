@@ -10,9 +10,9 @@ import numpy as np
 
 from . import _native
 from ._arrays import Array
+from ._batch import solve_qp_batch
 from ._response import warn_of_other_solutions
 from ._sensitivity import NotDifferentiable, warn_of_kink
-from ._settings import method_of
 from ._stacks import Stacks
 
 
@@ -30,13 +30,33 @@ def solve(
     max_iterations: int = 100_000,
     time_limit: float = inf,
 ) -> Array:
-    _, rows, size = data.arrays[2].shape
-    solutions = np.full((len(data.picks), 1 + 2 * size + rows), np.nan)
-    limits = tol, rtol, max_iterations, time_limit, 1
-    programs = _native_of(data.picks, data.arrays)
-    fault = programs.solve(method_of(str(method), None), limits, solutions)
-    if fault and failure == "raise":
-        raise NotDifferentiable(fault)
+    count = len(data.picks)
+    P, q, A, low, high, lower, upper = (
+        array if len(array) in (1, count) else array[picks]
+        for array, picks in zip(data.arrays, data.picks.T, strict=True)
+    )
+    found = solve_qp_batch(
+        P,
+        q,
+        A,
+        low,
+        high,
+        lower,
+        upper,
+        method=str(method),
+        tol=tol,
+        rtol=rtol,
+        max_iterations=max_iterations,
+        time_limit=time_limit,
+    )
+    failed = np.flatnonzero(~found.success)
+    if failed.size > 0 and failure == "raise":
+        k = failed[0]
+        raise NotDifferentiable(
+            f"program {k}: the solve ended as {found.status[k]}. {found.message[k]}"
+        )
+    solutions = np.column_stack([found.residual, found.x, found.fun, found.multipliers])
+    solutions[failed] = np.nan
     return solutions
 
 

@@ -139,10 +139,13 @@ class BatchResult(_Record[NDArray[np.intp]]):
     factorizations: NDArray[np.intp]
     residual: Array
     seconds: Array
-    #: By the index of each infeasible problem.
+    #: By the index of each infeasible or unbounded problem.
     certificate: dict[int, Array]
     relative_residual: Array
     error_estimate: Array = field(default_factory=lambda: np.empty(0))
+    #: Of `solve_qp_batch`.
+    multipliers: Array | None = None
+    objective: Array | None = None
 
     @property
     def success(self) -> NDArray[np.bool_]:

@@ -47,9 +47,9 @@ def _refuse_given(kind: str, **keywords: Any) -> None:
 class Solver:
     """Solves a sequence of problems, each from the last answer, and keeps its factorisations.
 
-    Solver(M, q, ...) is for F(x) = M @ x + q, as in `solve_lcp`; or with `mu`, and
-    perhaps `bilateral`, `unilateral` and `dimension`, as in `solve_friction`. M is not copied:
-    after changing it, even in place, pass it to `solve` again.
+    Solver(M, q, ...) is for F(x) = M @ x + q, as in `solve_lcp`, and may have `constraints`; or with
+    `mu`, and perhaps `bilateral`, `unilateral` and `dimension`, as in `solve_friction`. M is not
+    copied: after changing it, even in place, pass it to `solve` again.
 
     Solver(F, x0, ...) is for a function F(x, *args), and takes the keywords of `lqp.solve`.
 
@@ -113,11 +113,15 @@ class Solver:
             self._problem = FunctionProblem(callables, domain, copy_of(args), native)
         else:
             extra = copy_of(args) or None
+            if law is None:
+                del domain["constraints"]
             _refuse_given("matrix", x0=x0, args=extra, jac=jac, jacobian=jacobian, **domain)
             q = _arrays.vector(_either(q_or_x0, q, "q"), "q").copy()
             self._last = np.full(q.size, 1.0 if mu is None else 0.0)
-            matrix = _matrix_problem.read(_either(M_or_F, M, "M"), q.size, law)
-            self._problem = MatrixProblem(matrix, q, law, native)
+            matrix = _matrix_problem.read(
+                _either(M_or_F, M, "M"), q.size, law, constraints is not None
+            )
+            self._problem = MatrixProblem(matrix, q, law, native, copy.deepcopy(constraints))
         if bounds is not None:
             lower, upper = _bounds.unpack(bounds, lower, upper, self._last.size)
         if mu is not None:
@@ -134,7 +138,7 @@ class Solver:
         if not (is_own or name in _SETTINGS):
             raise AttributeError(
                 f"{name} cannot be assigned to a Solver; only {', '.join(_SETTINGS)} can. "
-                "Pass M, q, x0 or args to solve, as well as what changes with friction, "
+                "Pass M, q, low, high, x0 or args to solve, as well as what changes with friction, "
                 "and make a new Solver for any other change"
             )
         super().__setattr__(name, value)
@@ -151,8 +155,7 @@ class Solver:
             problem = FunctionProblem(take("_callables"), take("_domain"), take("_args"), method)
             vars(self).update(state, _problem=problem)
         else:
-            law = take("_law")
-            matrix = MatrixProblem(take("_matrix"), take("_q"), law and Law(*law), method)
+            matrix = MatrixProblem.of_state(state, method)
             vars(self).update(state, _problem=matrix)
         self._busy = threading.Lock()
 
@@ -164,6 +167,9 @@ class Solver:
         *,
         q: ArrayLike | None = None,
         M: Any = None,
+        low: ArrayLike | None = None,
+        high: ArrayLike | None = None,
+        multipliers: ArrayLike | None = None,
         mu: ArrayLike | None = None,
         bilateral: int | None = None,
         unilateral: int | None = None,
@@ -174,30 +180,41 @@ class Solver:
     ) -> Result:
         """Solves from x0, or else from the last result. What is not given stays as it was.
 
-        For a matrix it is solve(q, x0, M=...), and for a function solve(x0, args=...). With
-        friction, mu and the kinds of rows may change too; and their number, given q, M and x0.
+        For a matrix it is solve(q, x0, M=...), and for a function solve(x0, args=...). With a
+        matrix and constraints, `low` and `high` are new sides for all their rows, and `multipliers`
+        is a start in the place of the last ones. With friction, mu and the kinds of rows may change
+        too; and their number, given q, M and x0.
         """
         problem, watcher = self._problem, watcher_of(callback, self.log)
         trace = _arrays.flag(trace, "trace")
-        has_friction = isinstance(problem, MatrixProblem) and problem.law is not None
-        if not (has_friction or mu is bilateral is unilateral is dimension is None):
+        if problem.law is None and not mu is bilateral is unilateral is dimension is None:
             raise ValueError(
                 "a Solver made without mu takes no mu, bilateral, unilateral or dimension"
             )
         if isinstance(problem, FunctionProblem):
-            _refuse_given("function", q=q, M=M)
+            _refuse_given("function", q=q, M=M, low=low, high=high, multipliers=multipliers)
             start = self._start(_either(q_or_x0, x0, "x0"))
             given = problem.args if args is None else copy_of(args)
             return self._solve_function(problem, given, start, self._limits(), watcher, trace)
         if args is not None:
             _refuse_given("matrix", args=args)
+        if problem.constraints is None and not low is high is multipliers is None:
+            raise ValueError("a Solver made without constraints takes no low, high or multipliers")
         q = _either(q_or_x0, q, "q")
         if not self._busy.acquire(False):
             raise RuntimeError(_IN_USE)
         try:
             if problem.law is None:
-                start = self._start(x0)
-                self._change_matrix(problem, M, q)
+                start = self._last if x0 is None else self._start(x0)
+                self.__dict__["_result"] = None
+                if q is not None:
+                    problem.function.set_vector(q, problem.size)
+                if M is not None:
+                    problem.set_matrix(M)
+                if low is not None or high is not None:
+                    problem.session.set_sides(low, high)
+                if multipliers is not None:
+                    problem.session.set_multipliers(multipliers)
             else:
                 law = problem.law.changed(mu, bilateral, unilateral, dimension)
                 problem, start = self._change_friction(problem, M, q, x0, law)
@@ -224,7 +241,11 @@ class Solver:
         # The caller may have changed the result's own x.
         result = copy.copy(self._result)
         vars(result).update(x=self._last)
-        return _sensitivity.of_function(self._problem.function, result, self.lower, self.upper)
+        if self._problem.constraints is not None:
+            vars(result).update(multipliers=self._problem.session.multipliers())
+        return _sensitivity.of_function(
+            self._problem.current_function(), result, self.lower, self.upper
+        )
 
     def parameter_jacobian(self, k: int = 0) -> Array:
         """dF/dp at the last result, for p = args[k], with a column for each entry of `p.ravel()`.
@@ -248,14 +269,8 @@ class Solver:
 
     def _keep(self, result: Result, start: Array) -> None:
         last = start if result.status in BAD_STARTS else result.x
-        vars(self).update(_last=last.copy(), _result=result)
-
-    def _change_matrix(self, problem: MatrixProblem, M: Any, q: ArrayLike | None) -> None:
-        vars(self)["_result"] = None
-        if q is not None:
-            problem.set_vector(q)
-        if M is not None:
-            problem.set_matrix(M)
+        state = self.__dict__
+        state["_last"], state["_result"] = last.copy(), result
 
     def _change_friction(
         self, problem: MatrixProblem, W: Any, q: ArrayLike | None, x0: ArrayLike | None, law: Law

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lqp/linalg/dense/triangle.hpp>
+#include <lqp/linalg/dense/padded_triangle.hpp>
 
 namespace lqp::detail {
 
@@ -79,7 +79,7 @@ class GrowingCholesky {
   }
 
  private:
-  Triangle<Scalar> triangle() const {
+  PaddedTriangle<Scalar> triangle() const {
     return {storage_.data() + stride_, storage_.data(), padded<Scalar>(size_), stride_};
   }
   Scalar* column(Index j) { return storage_.data() + (j + 1) * stride_; }

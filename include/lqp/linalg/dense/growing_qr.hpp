@@ -37,13 +37,13 @@ class GrowingQr {
   /// second pass restores orthogonality where the first has cancelled much of b.
   Scalar project(const Scalar* b, Scalar norm, Scalar* parts) {
     Scalar *const rest = place_of(size()), *const more = place_of(size() + 1);
-    std::copy_n(b, length_, rest);
+    copy_padded(b, length_, rest);
     find_parts(b, parts), subtract(rest, parts);
-    if (const Scalar squared = dot(rest, rest, length_); 2 * squared > norm * norm)
+    if (const Scalar squared = squared_norm(rest, length_); 2 * squared > norm * norm)
       return std::sqrt(squared);
     find_parts(rest, more), subtract(rest, more);
     for (Index k = 0; k < size(); ++k) parts[k] += more[k];
-    return std::sqrt(dot(rest, rest, length_));
+    return std::sqrt(squared_norm(rest, length_));
   }
 
   /// Appends the vector of the last `project`.

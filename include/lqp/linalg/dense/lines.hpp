@@ -66,6 +66,27 @@ WidePack<Scalar> remainder_of(const Scalar* values, Index length) {
   return select(lanes < P(P::width - length % P::width), P(0), P::load(values + length - P::width));
 }
 
+/// Copies by whole packs, with zeros for the padding.
+template <class Scalar>
+inline void copy_padded(const Scalar* from, Index length, Scalar* to) {
+  using P = WidePack<Scalar>;
+  Index i = 0;
+  for (; i + P::width <= length; i += P::width) P::load(from + i).store(to + i);
+  if (i == length) return;
+  std::array<Scalar, P::width> rest;
+  unrolled<P::width>([&](int lane) { rest[lane] = i + lane < length ? from[i + lane] : 0; });
+  P::of(rest).store(to + i);
+}
+
+/// Of a padded vector.
+template <class Scalar>
+inline Scalar squared_norm(const Scalar* v, Index length) {
+  using P = WidePack<Scalar>;
+  P sum = 0;
+  for (Index i = 0; i < length; i += P::width) sum = sum + P::load(v + i) * P::load(v + i);
+  return sum_of_lanes(sum);
+}
+
 template <int Packs, class Scalar>
 void subtract_lines_in_packs(Scalar* out, const Scalar* lines, Index stride, const Scalar* weights,
                              Index step, Index count) {
@@ -126,6 +147,9 @@ void dot_lines(Scalar* out, Index count, auto line, const Scalar* x, Index lengt
     }
   }
   for (; k + 4 <= count; k += 4) dot_some_lines<4, Absolute>(out + k, from_k, x, length);
+  // The last four overlap those before them.
+  if (k < count && count >= 4)
+    return k = count - 4, dot_some_lines<4, Absolute>(out + k, from_k, x, length);
   for (; k < count; ++k) dot_some_lines<1, Absolute>(out + k, from_k, x, length);
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lqp/linalg/dense/triangle.hpp>
+#include <lqp/linalg/dense/padded_triangle.hpp>
 
 namespace lqp::detail {
 
@@ -44,7 +44,7 @@ class PaddedCholesky {
   void backward(Scalar* v) const { triangle().backward(v); }
 
  private:
-  Triangle<Scalar> triangle() const {
+  PaddedTriangle<Scalar> triangle() const {
     return {storage_.data(), storage_.data() + stride_ * stride_, stride_, stride_};
   }
   Scalar* column(Index j) { return storage_.data() + j * stride_; }

@@ -46,15 +46,23 @@ class Bound {
     }
   }
 
- private:
   static Scalar widened(Scalar side) {
     return std::abs(side) >= Scalar(infinite_bound) ? std::copysign(infinity_of<Scalar>, side)
                                                     : side;
   }
 
+ private:
   Scalar all_ = 0;
   bool is_vector_ = false, is_unset_ = false;
   VectorOf<Scalar> each_;
 };
 
+namespace detail {
+
+/// Whether some finite number lies between two sides.
+inline bool holds_a_number(double low, double high) {
+  return low <= high && low < infinite_bound && high > -infinite_bound;
+}
+
+}  // namespace detail
 }  // namespace lqp

@@ -31,9 +31,7 @@ class Rows : public EquationsBase<ContextType> {
   using Vector = VectorOf<Scalar>;
   using It = NewtonStep<ContextType>;
 
-  Scalar merit(It& it, const Vector& f) {
-    return norm(it, it.next().x, f, [](Index, auto) {});
-  }
+  Scalar merit(It& it, const Vector& f) { return merit_at(it, it.next().x, f); }
 
   /// The Newton direction. Where ∂Φᵢ/∂Fᵢ vanishes, dxᵢ follows from row i alone and is eliminated.
   bool direct(It& it) {
@@ -80,11 +78,16 @@ class Rows : public EquationsBase<ContextType> {
   Vector units, sizes;
   Scalar accuracy = Scalar(1e-6);
 
+  Scalar merit_at(It& it, const Vector& x, const Vector& f) {
+    return norm(it, x, f, [](Index, auto) {});
+  }
+
   /// Evaluates Φ and its derivatives at x, with these values of F, and returns ‖Φ‖.
-  Scalar pose_rows(It& it, const Vector& f) {
+  Scalar pose_rows(It& it, const Vector& f) { return pose_rows(it, it.x(), f); }
+  Scalar pose_rows(It& it, const Vector& x, const Vector& f) {
     rows_.resize(f.size());
     is_assembled_ = false;
-    return it.merit = norm(it, it.x(), f, [this](Index i, Dual<Scalar> row) { rows_[i] = row; });
+    return it.merit = norm(it, x, f, [this](Index i, Dual<Scalar> row) { rows_[i] = row; });
   }
 
   /// Entry (i, j) of the Jacobian. A derived class that transforms F overrides this.

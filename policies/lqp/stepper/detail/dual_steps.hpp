@@ -21,7 +21,10 @@ class DualSteps {
   bool start(const Problem& p, At& at) {
     run_ = {};
     system_.factorizations = 0;
-    if (std::exchange(revision_, p.revision) != p.revision) {
+    // After a failure, the factors of the working set may hold anything.
+    const bool has_failed =
+        std::exchange(has_stalled_, false) || !(at.residual < unbounded<Scalar>);
+    if (std::exchange(revision_, p.revision) != p.revision || has_failed) {
       is_usable_ = metric_.assign(p);
       if (is_usable_) set_.reset(p, metric_.factor);
       if (is_usable_ && metric_.shift > 0) prepare_outer_steps(p);
@@ -34,15 +37,9 @@ class DualSteps {
   }
 
   Step step(const Problem& p, At& at, const Deadline& deadline) {
-    const Index changes = set_.changes() - std::exchange(run_.changes, set_.changes());
-    const bool has_changed = changes > 0;
-    run_.idle = has_changed || at.backward_error < run_.least_error / 2 ? 0 : run_.idle + 1;
-    run_.least_error =
-        has_changed ? at.backward_error : std::min(run_.least_error, at.backward_error);
-    run_.calm = changes > (metric_.is_symmetric ? 0 : 1) || run_.steps == 0 ? 0 : run_.calm + 1;
-    if (++run_.steps > most_steps || run_.idle > (metric_.is_symmetric ? 4 : most_steps / 4))
-      return Step::stalled;
-    return metric_.shift == 0 ? set_.correct(p, at, deadline) : outer_step(p, at, deadline);
+    const Step outcome = choose_step(p, at, deadline);
+    has_stalled_ = outcome == Step::stalled;
+    return outcome;
   }
 
   Index factorizations() const { return run_.factorizations + system_.factorizations; }
@@ -53,18 +50,35 @@ class DualSteps {
   /// γ; 2 would be Peaceman and Rachford's method.
   static constexpr Scalar relaxation = Scalar(1.4);
 
+  Step choose_step(const Problem& p, At& at, const Deadline& deadline) {
+    const Index changes = set_.changes() - std::exchange(run_.changes, set_.changes());
+    const bool has_changed = changes > 0 || (run_.steps > 0 && set_.has_news(at));
+    run_.idle = has_changed || at.backward_error < run_.least_error / 2 ? 0 : run_.idle + 1;
+    run_.least_error =
+        has_changed ? at.backward_error : std::min(run_.least_error, at.backward_error);
+    run_.calm = changes > (metric_.is_symmetric ? 0 : 1) || run_.steps == 0 ? 0 : run_.calm + 1;
+    if (++run_.steps > most_steps || run_.idle > (metric_.is_symmetric ? 4 : most_steps / 4))
+      return Step::stalled;
+    if (metric_.shift > 0) return outer_step(p, at, deadline);
+    // Where many rows are violated, most of the others will be on the way.
+    if (4 * at.violated_count > p.rows) set_.propose_rows(p);
+    return set_.correct(p, at, deadline);
+  }
+
   void prepare_outer_steps(const Problem& p) {
     const Index n = p.size();
     h_.resize(n, n), excess_.resize(n, n), work_.resize(n, 4);
     system_.reserve(n);
-    auto sum = resolvent_.matrix(n);
+    resolvent_.reserve(n);
+    resolvent_.clear(n);
+    const Scalar* const inverse = metric_.scales_and_inverses() + n;
     for (Index j = 0; j < n; ++j) {
       for (Index i = 0; i < n; ++i) {
         excess_(i, j) = (h_(i, j) = metric_.entry(p, i, j)) - p.matrix(i, j);
-        sum(i, j) = (h_(i, j) + p.matrix(i, j)) / (metric_.scales()[i] * metric_.scales()[j]);
+        resolvent_.row(i)[j] = (h_(i, j) + p.matrix(i, j)) * inverse[i] * inverse[j];
       }
     }
-    is_usable_ = metric_.is_symmetric || resolvent_.factor();
+    is_usable_ = metric_.is_symmetric || resolvent_.factor(0);
   }
 
   static void multiply_add(const MatrixOf<Scalar>& m, const Scalar* x, Scalar* out) {
@@ -80,7 +94,9 @@ class DualSteps {
   Step outer_step(const Problem& p, At& at, const Deadline& deadline) {
     const Eigen::Map<const VectorOf<Scalar>> x(at.values, p.size());
     auto centre = work_.col(0), from = work_.col(1), move = work_.col(2), pull = work_.col(3);
-    if (run_.steps == 1) centre = x;
+    // A proximal step is long, and would overshoot for good if a constraint were still unknown.
+    if (run_.steps == 1 || (std::exchange(run_.may_advance, false) && !set_.has_news(at)))
+      centre = x;
     if (wants_newton(at)) {
       run_.tried = set_.changes();
       if (system_.correct(p, set_, at)) return run_.follows_newton = true, Step::moved;
@@ -98,7 +114,7 @@ class DualSteps {
     const Scalar length = move.dot(pull);
     if (is_trial && !(length < run_.least_length)) return ++run_.wait, run_.calm = 0, Step::moved;
     run_.least_length = length;
-    if (metric_.is_symmetric) return centre = from + move, Step::moved;
+    if (metric_.is_symmetric) return centre = from, run_.may_advance = true, Step::moved;
     pull.array() /= metric_.scales().array();
     resolvent_.solve_in_place(pull.data());
     centre = from + relaxation * pull.cwiseQuotient(metric_.scales());
@@ -112,7 +128,7 @@ class DualSteps {
     /// The working set's count of changes: at the last step, and at the last of Newton's.
     Index changes = -1, tried = -1, factorizations = 0;
     Scalar least_error = unbounded<Scalar>, least_length = unbounded<Scalar>;
-    bool follows_newton = false;
+    bool follows_newton = false, may_advance = false;
   };
 
   Metric<Scalar> metric_;
@@ -120,11 +136,11 @@ class DualSteps {
   WorkingSystem<Scalar> system_;
   /// H, H − M, and the factors of H + M in the metric's scales.
   MatrixOf<Scalar> h_, excess_;
-  DenseLu<Scalar> resolvent_;
+  PaddedLu<Scalar> resolvent_;
   Eigen::Matrix<Scalar, Eigen::Dynamic, 4> work_;
   Run run_;
   std::uint64_t revision_ = 0;
-  bool is_usable_ = false;
+  bool is_usable_ = false, has_stalled_ = false;
 };
 
 }  // namespace lqp::detail

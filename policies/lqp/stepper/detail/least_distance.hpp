@@ -3,8 +3,9 @@
 // and a row a becomes b = L⁻¹a. The multipliers keep their signs throughout, while violated
 // constraints enter the working set one at a time.
 //
-// It looks only at candidates: constraints that some point of this solve has violated. The caller
-// finds others when it tests the corrected point, and that also refines the answer.
+// It looks only at candidates: constraints that some point has violated, in this solve or an
+// earlier one. The caller finds others when it tests the corrected point, and that also refines the
+// answer.
 #pragma once
 
 #include <lqp/driver/clash.hpp>
@@ -42,9 +43,10 @@ class LeastDistance {
     next_row_ = weights_ + count;
     known_.assign(count, {});
     members_.clear();
+    candidates_.clear();
     members_.reserve(p.size());
     candidates_.reserve(count);
-    violated_.reserve(count);
+    violated_.resize(count + 1);
     ++changes_;
   }
 
@@ -53,10 +55,21 @@ class LeastDistance {
 
   std::span<const Member> members() const { return members_; }
   bool has(int constraint) const { return known_[constraint].is_member; }
+  /// Whether the last correction has violated a constraint that was no candidate.
+  bool has_news(const At& at) const {
+    return has_left_bounds_ || std::any_of(at.violated, at.violated + at.violated_count,
+                                           [this](int i) { return !known_[i].is_candidate; });
+  }
   /// Counts the changes of the working set.
   Index changes() const { return changes_; }
   /// After `Step::infeasible`: for each constraint, its weight in a sum that no point can meet.
   const Scalar* certificate() const { return weights_; }
+
+  /// Makes every row a candidate.
+  void propose_rows(const Problem& p) {
+    p_ = &p;
+    for (int i = int(p.size()); i < p.constraints(); ++i) propose(i);
+  }
 
   /// Adds d to x, and sets y. x is then moved into its bounds; `unbounded_x` gets it before that.
   Step correct(const Problem& p, At& at, const Deadline& deadline, Scalar* unbounded_x = nullptr) {
@@ -88,8 +101,8 @@ class LeastDistance {
     const Scalar* row = nullptr;
     Scalar norm = 0;
     bool is_member = false, is_candidate = false;
-    /// It depends on the members, and only rounding keeps it from being met.
-    bool is_implied = false;
+    /// The last correction in which it depended on the members, and missed its side by rounding.
+    unsigned implied_in = 0;
   };
   struct Choice {
     int constraint = -1;
@@ -109,11 +122,15 @@ class LeastDistance {
     if (known.row) return known;
     Scalar* const b = std::exchange(next_row_, next_row_ + stride_);
     const Index n = p_->size();
-    std::fill_n(b, stride_, 0);
-    i < n ? void(b[i] = 1) : void(std::copy_n(p_->row(i), n, b));
+    if (i < n) {
+      std::fill_n(b, stride_, 0);
+      b[i] = 1;
+    } else {
+      copy_padded(p_->row(i), n, b);
+    }
     factor_->forward(b);
     known.row = b;
-    known.norm = std::sqrt(dot(b, b, stride_));
+    known.norm = std::sqrt(squared_norm(b, stride_));
     return known;
   }
 
@@ -151,6 +168,10 @@ class LeastDistance {
     const Scalar force = at_->gradient[i];
     return at_->values[i] == (force > 0 ? p_->low : p_->high)[i] ? force : 0;
   }
+  bool may_be_held(int i) const {
+    if (i >= p_->size()) return at_->y[i] != 0;
+    return (int(at_->values[i] == p_->low[i]) | int(at_->values[i] == p_->high[i])) != 0;
+  }
   /// Whether a constraint belongs in the working set at the start; and then at which side.
   bool is_held(Member& member) const {
     const Scalar force = force_on(member.constraint);
@@ -160,21 +181,17 @@ class LeastDistance {
 
   /// Keeps the factors of those members that the point holds too, as after a solve with other data.
   void adopt_point() {
-    for (const int i : candidates_) known_[i].is_candidate = known_[i].is_implied = false;
-    candidates_.clear();
     std::fill_n(w_, stride_, 0);
     for (Index k = std::ssize(members_) - 1; k >= 0; --k) {
-      if (!is_held(members_[k])) erase(k);
+      if (!is_held(members_[k])) propose(members_[k].constraint), erase(k);
     }
-    violated_.clear();
+    violated_count_ = 0;
     for (int i = 0, count = int(p_->constraints()); i < count; ++i) {
-      if (is_equation(i)) {
-        adopt(i);
-      } else if (force_on(i) != 0) {
-        violated_.push_back(i);
-      }
+      if (is_equation(i)) adopt(i);
+      violated_[violated_count_] = i;
+      violated_count_ += Index(may_be_held(i));
     }
-    for (const int i : violated_) adopt(i);
+    for (Index k = 0; k < violated_count_; ++k) adopt(violated_[k]);
   }
 
   void adopt(int i) {
@@ -199,26 +216,27 @@ class LeastDistance {
       target_[k++] = gap_of(member);
     }
     factor_->forward(u_);
-    reach_ = dot(u_, u_, stride_);
+    reach_ = squared_norm(u_, stride_);
     qr_.triangle.forward(target_);
     qr_.find_parts(u_, parts_);
     for (Index k = 0; k < qr_.size(); ++k) w_[k] = -(parts_[k] -= target_[k]);
     qr_.subtract(u_, parts_);
-    for (const int i : candidates_) known_[i].is_implied = false;
+    ++corrections_;
     for (int k = 0; k < at_->violated_count; ++k) propose(at_->violated[k]);
-    violated_.clear();
+    violated_count_ = 0;
   }
 
   /// Moves the multipliers along `target_`, by at most `length`, which it cuts to where the first
   /// of them is zero. Returns that member's place, or −1.
   Index move_multipliers(Scalar& length) {
     Index blocking = -1;
-    for (Index k = 0; k < qr_.size(); ++k) {
-      const Scalar fall = -members_[k].sign * target_[k], room = members_[k].sign * members_[k].y;
-      if (fall > 0 && room < length * fall) length = std::max(room, Scalar(0)) / fall, blocking = k;
+    for (Index k = 0; const Member& member : members_) {
+      const Scalar fall = -member.sign * target_[k], room = std::abs(member.y);
+      if (room < length * fall) length = room / fall, blocking = k;
+      ++k;
     }
-    for (Index k = 0; k < qr_.size() && length < unbounded<Scalar>; ++k)
-      members_[k].y += length * target_[k];
+    if (length == unbounded<Scalar>) return blocking;
+    for (Index k = 0; Member & member : members_) member.y += length * target_[k++];
     return blocking;
   }
 
@@ -233,7 +251,7 @@ class LeastDistance {
   /// Brings the multipliers to those of u. A member whose multiplier would change sign leaves.
   void settle() {
     while (true) {
-      std::copy_n(w_, qr_.size(), target_);
+      copy_padded(w_, padded<Scalar>(qr_.size()), target_);
       qr_.triangle.backward(target_);
       for (Index k = 0; k < qr_.size(); ++k) target_[k] += members_[k].base - members_[k].y;
       Scalar length = 1;
@@ -245,37 +263,41 @@ class LeastDistance {
 
   /// Looks among those that were violated the last time, and at all candidates if none still is.
   Choice most_violated() {
-    Choice choice = choose();
+    const Choice choice = choose();
     if (choice.constraint >= 0) return choice;
     for (const int i : candidates_) {
-      if (!known_[i].is_member && !known_[i].is_implied) violated_.push_back(i);
+      violated_[violated_count_] = i;
+      violated_count_ += int(!known_[i].is_member) & int(known_[i].implied_in != corrections_);
     }
     return choose();
   }
 
+  /// Whether one is violated cannot be predicted, so this has no branch on it.
   Choice choose() {
-    if (violated_.empty()) return {};
-    const Index count = std::ssize(violated_);
+    if (violated_count_ == 0) return {};
+    int* const violated = violated_.data();
+    const Known* const known = known_.data();
+    const Scalar *const low = p_->low, *const high = p_->high, *const values = at_->values;
     dot_lines(
-        products_, count, [this](Index k) { return known_[violated_[k]].row; }, u_, stride_);
-    step_noise_ = noise * std::sqrt(reach_ + dot(u_, u_, stride_));
+        products_, violated_count_, [=](Index k) { return known[violated[k]].row; }, u_, stride_);
+    step_noise_ = noise * std::sqrt(reach_ + squared_norm(u_, stride_));
     Scalar farthest = 0;
-    Index kept = 0, best = -1;
-    Choice choice;
-    for (Index k = 0; k < count; ++k) {
-      const int i = violated_[k];
-      const Scalar below = p_->low[i] - at_->values[i] - products_[k],
-                   above = at_->values[i] - p_->high[i] + products_[k],
-                   gap = std::max(below, above);
-      const Scalar distance = gap / known_[i].norm;
-      const bool is_violated = gap > noise_of(i);
-      if (is_violated && distance > farthest)
-        farthest = distance, best = kept, choice = {i, Scalar(below > above ? 1 : -1)};
-      violated_[kept] = i;
-      kept += is_violated;
+    Index kept = 0;
+    for (Index k = 0; k < violated_count_; ++k) {
+      const int i = violated[k];
+      const Scalar below = low[i] - values[i] - products_[k],
+                   above = values[i] - high[i] + products_[k];
+      const Scalar distance = (std::max(below, above) - noise_of(i)) / known[i].norm;
+      farthest = std::max(farthest, distance);
+      violated[kept] = i, products_[kept] = std::copysign(distance, below - above);
+      kept += Index(distance > 0);
     }
-    if (best >= 0) violated_[best] = violated_[--kept];
-    violated_.resize(best >= 0 ? kept : 0);
+    if ((violated_count_ = kept) == 0) return {};
+    Index best = 0;
+    for (Index k = 0; k < kept; ++k)
+      best = std::max(best, k * Index(std::abs(products_[k]) == farthest));
+    const Choice choice{violated[best], std::copysign(Scalar(1), products_[best])};
+    violated[best] = violated[--violated_count_];
     return choice;
   }
 
@@ -289,7 +311,8 @@ class LeastDistance {
       // A row that is nearly a sum of others may clash with them anywhere within the bounds.
       if (distance < suspicious_angle * known_[i].norm || distance == 0) {
         const bool is_needed = find_null_direction(member);
-        if (distance == 0 && member.y == 0 && !is_needed) return known_[i].is_implied = true;
+        if (distance == 0 && member.y == 0 && !is_needed)
+          return known_[i].implied_in = corrections_, true;
         if (distance > 0 && is_needed && has_bounds() && find_certificate(member, {1e-5}))
           return false;
       }
@@ -386,8 +409,10 @@ class LeastDistance {
       at_->y[member.constraint] = member.sign * member.y < 0 ? 0 : member.y;
     }
     if (unbounded_x) std::copy_n(u_, n, unbounded_x);
+    has_left_bounds_ = false;
     for (int j = 0; j < n; ++j) {
-      if ((at_->values[j] = (*p_)[j].project(u_[j])) != u_[j]) propose(j), ++changes_;
+      at_->values[j] = (*p_)[j].project(u_[j]);
+      if (at_->values[j] != u_[j] && !known_[j].is_candidate) propose(j), has_left_bounds_ = true;
     }
   }
 
@@ -406,8 +431,9 @@ class LeastDistance {
   Scalar reach_ = 0, step_noise_ = 0;
   /// The largest term of the null direction.
   Scalar largest_share_ = 0;
-  Index stride_ = 0, changes_ = 0;
-  bool is_new_ = true;
+  Index stride_ = 0, changes_ = 0, violated_count_ = 0;
+  unsigned corrections_ = 0;
+  bool is_new_ = true, has_left_bounds_ = false;
 };
 
 }  // namespace lqp::detail

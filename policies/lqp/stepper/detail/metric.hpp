@@ -21,7 +21,7 @@ class Metric {
   const Scalar* scales_and_inverses() const { return storage_.data(); }
   auto scales() { return storage_.col(0); }
 
-  /// False if M is clearly not monotone, or is unsymmetric with a zero on its diagonal.
+  /// False if M is clearly not monotone.
   bool assign(const Problem& p) {
     const DenseView<Scalar>& m = p.matrix;
     const Index n = m.size;
@@ -31,9 +31,11 @@ class Metric {
       if (m(j, j) < 0) return false;
       has_zeros |= (scale(j) = std::sqrt(m(j, j))) == 0;
       for (Index i = 0; i < n && scale(j) == 0; ++i) {
-        if (m(i, j) != 0 || m(j, i) != 0) return false;
+        if (m(i, j) != -m(j, i)) return false;
       }
     }
+    if (has_zeros) complete_scales(p);
+    storage_.col(1) = scales().cwiseInverse();
     const bool is_mirrored = equals_transpose(m);
     const Scalar skew = is_mirrored ? 0 : skew_of(m);
     is_symmetric = skew <= 1000 * epsilon<Scalar>;
@@ -46,8 +48,6 @@ class Metric {
       column[j] += shift * scale(j) * scale(j);
     };
     shift = 0;
-    if (has_zeros) complete_scales(p);
-    storage_.col(1) = scales().cwiseInverse();
     if (is_symmetric && !has_zeros && factor.factor(n, fill, least_pivot)) return true;
     shift = std::max(least_shift, share_of_skew * skew);
     return factor.factor(n, fill, least_pivot);
@@ -72,8 +72,8 @@ class Metric {
     Scalar sum = 0;
     for (Index j = 0; j < m.size; ++j) {
       for (Index i = 0; i < j; ++i) {
-        const Scalar gap = m.line(j)[i] - m.line(i)[j];
-        if (gap != 0) sum += gap * gap / (m.line(i)[i] * m.line(j)[j]);
+        const Scalar gap = (m.line(j)[i] - m.line(i)[j]) * storage_(i, 1) * storage_(j, 1);
+        sum += gap * gap;
       }
     }
     return std::sqrt(sum / Scalar(2 * m.size));
@@ -87,10 +87,14 @@ class Metric {
     return sum;
   }
 
-  /// An unknown with no scale takes one from the rows that it shares with others that have.
+  /// An unknown with no scale takes one from the rows of M and A that it shares with others that
+  /// have.
   void spread_scales(const Problem& p) {
     while (!scales().all()) {
       squares_.setZero(p.size());
+      p.matrix.for_each([this](Index i, Index j, Scalar value) {
+        if (scale(i) > 0) squares_[j] += value * value / (scale(i) * scale(i));
+      });
       for (Index i = p.size(); i < p.constraints(); ++i) {
         const Scalar norm = squared_norm(p.row(i));
         for (Index j = 0; j < p.size() && norm > 0; ++j)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lqp/linalg/dense/lu.hpp>
+#include <lqp/linalg/dense/padded_lu.hpp>
 #include <lqp/stepper/detail/least_distance.hpp>
 
 namespace lqp::detail {
@@ -57,25 +57,26 @@ class WorkingSystem {
     for (int k = 0; k < std::ssize(set.members()); ++k) {
       if (set.members()[k].constraint >= n) places_.push_back(k);
     }
-    auto system = lu_.matrix(std::ssize(places_));
-    for (Index k = 0; k < free_; ++k) scale(k) = 1 / at.scales[places_[k]];
-    for (Index j = 0; j < free_; ++j) {
-      for (Index i = 0; i < free_; ++i)
-        system(i, j) = scale(i) * p.matrix(places_[i], places_[j]) * scale(j);
+    lu_.clear(std::ssize(places_));
+    for (Index k = 0; k < free_; ++k) scale(k) = at.scales[n + places_[k]];
+    for (Index i = 0; i < free_; ++i) {
+      for (Index j = 0; j < free_; ++j)
+        lu_.row(i)[j] = scale(i) * p.matrix(places_[i], places_[j]) * scale(j);
     }
-    system.bottomRightCorner(system.rows() - free_, system.rows() - free_).setZero();
-    for (Index k = free_; k < system.rows(); ++k) {
-      const Scalar* row = p.row(set.members()[places_[k]].constraint);
-      auto column = system.col(k).head(free_);
-      for (Index j = 0; j < free_; ++j) column[j] = row[places_[j]] * scale(j);
-      column *= -(scale(k) = 1 / column.norm());
-      system.row(k).head(free_) = -column;
+    for (Index k = free_; k < std::ssize(places_); ++k) {
+      const Scalar* const given = p.row(set.members()[places_[k]].constraint);
+      Scalar *const row = lu_.row(k), sum = 0;
+      for (Index j = 0; j < free_; ++j)
+        row[j] = given[places_[j]] * scale(j), sum += row[j] * row[j];
+      const Scalar weight = scale(k) = 1 / std::sqrt(sum);
+      for (Index j = 0; j < free_; ++j) lu_.row(j)[k] = -(row[j] *= weight);
     }
     ++factorizations;
-    return lu_.factor();
+    // With a pivot of rounding errors, the step would wander among the solutions.
+    return lu_.factor(100 * epsilon<Scalar>);
   }
 
-  DenseLu<Scalar> lu_;
+  PaddedLu<Scalar> lu_;
   /// The free unknowns; and then the places of the rows among the members.
   std::vector<int> places_;
   /// The scale of each of those, and the step.

@@ -9,7 +9,7 @@ namespace lqp::detail {
 /// goes by blocks of one pack, and always stores whole packs, which the next loads need not wait
 /// for.
 template <class Scalar>
-struct Triangle {
+struct PaddedTriangle {
   using P = WidePack<Scalar>;
   static constexpr int width = P::width;
 
@@ -25,11 +25,11 @@ struct Triangle {
       const Scalar* const block = values + j * step;
       std::array<Scalar, width> part;
       unrolled<width>([&](int a) {
-        part[a] = v[j + a];
+        const Scalar inverse = inverses[j + a];
+        part[a] = v[j + a] * inverse;
         unrolled<width>([&](int b) {
-          if (b < a) part[a] -= block[b * step + j + a] * part[b];
+          if (b < a) part[a] -= block[b * step + j + a] * inverse * part[b];
         });
-        part[a] *= inverses[j + a];
       });
       for (Index i = j + width; i < end; i += width) {
         P sum = P::load(v + i);
@@ -54,11 +54,12 @@ struct Triangle {
       std::array<Scalar, width> part;
       unrolled<width>([&](int from_end) {
         const int a = width - 1 - from_end;
-        part[a] = v[j + a] - sum_of_lanes(sums[a]);
+        const Scalar inverse = inverses[j + a];
+        part[a] = (v[j + a] - sum_of_lanes(sums[a])) * inverse;
         unrolled<width>([&](int b) {
-          if (b < from_end) part[a] -= block[a * step + j + width - 1 - b] * part[width - 1 - b];
+          if (b < from_end)
+            part[a] -= block[a * step + j + width - 1 - b] * inverse * part[width - 1 - b];
         });
-        part[a] *= inverses[j + a];
       });
       P::of(part).store(v + j);
     }
