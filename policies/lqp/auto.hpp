@@ -45,6 +45,7 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
   const auto grid = [t](auto& p) { return t.grid(p); };
   const auto not_tiny = [t](auto& p) { return p.size() > t.tiny_size; };
   const auto has_entries = [t](auto& p) { return t.has_entries(p); };
+  const auto equations = [t](auto& p) { return t.indefinite_equations(p); };
   const auto friction = [](auto& p) { return p.on_set() && p.structure().contact; };
 
   const auto pivoting =
@@ -62,6 +63,9 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
       .smallest_lagged = 1000};
 
   const auto active_set = Stage{solving_by<stepper::ActiveSet>(linear)}.window(t.warm_window);
+  // Any proximal weight can outweigh the constraints of a badly scaled KKT matrix.
+  auto linear_solve = active_set.window(2);
+  linear_solve.method.reformulation.least_weight = 0;
   const auto scaled_interior = Stage{Certified{Scaled{interior}, linear}}.named("interior");
   const auto newton = Stage{Scaled{solving_by<stepper::Newton>(linear)}}.named("newton");
   const auto smoothing = Stage{solving_by<stepper::Smoothing>(linear)}.afresh();
@@ -95,6 +99,7 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
       newton,
   };
   const Sequence sparse{
+      linear_solve.when(equations),
       active_set.when(warm),
       Stage{Spectral{}}.named("spectral").when(maybe_easy).window(t.first_order_window),
       Stage{solving_by<stepper::Penalty>(linear)}.when(grid),
@@ -159,7 +164,7 @@ struct AutoWith {
   auto shortcut_with_rows() const {
     const int on = skip_stage == 0 ? 1 : 0;
     return Shortcut<stepper::DualActiveSet::Exact<detail::Double<Linear>>>(
-        on * thresholds.largest_dual_dense, on * thresholds.largest_dual_sparse);
+        on * thresholds.largest_dual_dense, on * thresholds.largest_dual);
   }
 
   using Definition = decltype(default_sequence<Linear>());

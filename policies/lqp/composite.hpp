@@ -84,8 +84,8 @@ class Solver<Composite, MethodType> {
   const Result& primal_dual_result() const { return *whole_; }
 
  private:
-  /// Methods for a nonlinear F take long to give up, so after this many steps the constraints are
-  /// tested alone.
+  /// Methods take long to give up on a nonlinear F, or on what has beaten the shortcut. So after
+  /// this many steps the constraints are tested alone.
   static constexpr Index steps_before_feasibility = 60;
 
   bool went_astray() const { return detail::has_gone_astray(result_.status); }
@@ -93,7 +93,7 @@ class Solver<Composite, MethodType> {
   /// An observer is shown the start and the end once the shortcut has succeeded. If it asks to stop
   /// at the start, the driver reports that.
   bool take_shortcut() {
-    is_stopped_ = false;
+    is_stopped_ = shortcut_has_failed_ = false;
     auto* const shortcut = detail::pointer_to(shortcut_);
     const Structure<double> f = detail::structure_of<double>(problem.problem.function);
     const Index n = given_.size(), multipliers = problem.multipliers.size();
@@ -111,7 +111,8 @@ class Solver<Composite, MethodType> {
       seen_.f = Eigen::Map<const Vector>(start->gradient, n);
       seen_.residual = start->residual;
     }
-    if (!start || !shortcut->finish(options, result_)) return false;
+    if (!start) return false;
+    if (!shortcut->finish(options, result_)) return shortcut_has_failed_ = true, false;
     if (result_.status == Status::infeasible) describe_clash();
     if (!is_watched) return true;
     const bool goes_on = options.first_observed > 0 ||
@@ -174,8 +175,9 @@ class Solver<Composite, MethodType> {
       return i < n ? detail::variable_name(options, i)
                    : "the multiplier of " + terms.name_of_row(terms.source[i - n], message_base);
     };
-    const bool may_be_slow = !detail::structure_of<double>(*function_).affine() &&
-                             !detail::structure_of<double>(*function_).tells_only_parts();
+    const bool may_be_slow =
+        shortcut_has_failed_ || (!detail::structure_of<double>(*function_).affine() &&
+                                 !detail::structure_of<double>(*function_).tells_only_parts());
     if (!options.observer && !may_be_slow) return;
     inner_->options.first_observed = 0;
     inner_->options.observes_residual &= bool(options.observer);
@@ -257,7 +259,8 @@ class Solver<Composite, MethodType> {
   MethodType method_;
   decltype(detail::shortcut_with_rows(method_)) shortcut_;
   detail::DenseRows<detail::Double<MethodType>> rows_;
-  bool has_run_ = false, took_shortcut_ = false, has_new_sides_ = false, is_stopped_ = false;
+  bool has_run_ = false, shortcut_has_failed_ = false, took_shortcut_ = false,
+       has_new_sides_ = false, is_stopped_ = false;
   std::shared_ptr<Function> function_;
   std::optional<Solver<Problem<AnyFunction>, MethodType>> inner_;
   Result result_;

@@ -40,6 +40,7 @@ class alignas(64) BatchWorker {
   bool take_shortcut(const BatchItem& item, const Options& options) {
     const Index n = q_.size(), count = item.low.size();
     const detail::DenseView<double> view{item.matrix.data(), n, n, !item.is_program};
+    shortcut_->forget();
     Structure<double> f;
     f.dense = &view, f.q = &q_, f.revision = ++revision_;
     low_.resize(count), high_.resize(count);

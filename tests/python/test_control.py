@@ -91,7 +91,7 @@ def test_clashing_rows_are_not_hidden_by_large_multipliers(seed):
     of_x, of_f, of_rows = (10 ** random.uniform(-5, 5, n) for n in (10, 10, 30))
     rows = LinearConstraint(of_rows[:, None] * A * of_x, ub=of_rows * high)
     M = of_x[:, None] * (P + turn - turn.T) * of_x * of_f[0]
-    for options in ({}, {"largest_dual_dense": 0}):
+    for options in ({}, {"largest_dual": 0, "largest_dual_dense": 0}):
         r = lqp.solve_lcp(
             M, of_x * q * of_f[0], -inf, constraints=rows, method="auto", options=options
         )

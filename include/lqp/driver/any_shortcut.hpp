@@ -23,6 +23,8 @@ class ShortcutInterface {
   virtual const ExactPoint<double>* open(const Structure<double>& f, const Domain<>& domain,
                                          const LinearRows& rows, ConstVectorRef start,
                                          const Options& options) = 0;
+  /// The next problem does not continue the last, wherever it starts.
+  virtual void forget() = 0;
   /// False, with the result untouched, unless there is a solution or a verified certificate.
   virtual bool finish(const Options& options, Result& result) = 0;
 };

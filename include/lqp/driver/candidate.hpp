@@ -53,8 +53,9 @@ class CandidateOf {
     // The Jacobian of a nonlinear F can vanish over a short step, so it is reused only very close
     // by.
     const double found = measure(sizes_.context().structure().affine() ? nearby : accuracy().small);
+    // A residual of rounding errors can rise while the point improves.
     if (found > 0)
-      measure_below_ = std::max(measure_below_, residual() * std::min(1.0, error / found));
+      measure_below_ = std::max(measure_below_, residual() * std::min(100.0, error / found));
     return found <= error;
   }
 

@@ -34,20 +34,29 @@ bool proves_clash(const AffineInequality<Scalar>& p, const ExactPoint<Scalar>& a
   return sum.is_negative(margin);
 }
 
-/// After `proves_clash`: gives weight to rows of one entry, where such a bound can take up what is
-/// left of an unknown's slope.
+/// The column of a row that has one entry, and so is a bound; else −1.
 template <class Scalar>
-void add_bounding_rows(const AffineInequality<Scalar>& p, const ExactPoint<Scalar>& at,
-                       Scalar* weights) {
+Index only_entry(const AffineInequality<Scalar>& p, Index constraint) {
   const auto is_entry = [](Scalar a) { return a != 0; };
+  const Scalar *const row = p.row(constraint), *const end = row + p.size(),
+                      *const entry = std::find_if(row, end, is_entry);
+  return entry == end || std::any_of(entry + 1, end, is_entry) ? -1 : entry - row;
+}
+
+/// After `proves_clash`: lets such rows take up what is left of the slopes. False if none does.
+template <class Scalar>
+bool add_bounding_rows(const AffineInequality<Scalar>& p, const ExactPoint<Scalar>& at,
+                       Scalar* weights) {
+  bool has_added = false;
   for (Index i = p.size(); i < p.constraints(); ++i) {
-    const Scalar *const row = p.row(i), *const end = row + p.size(),
-                        *const entry = std::find_if(row, end, is_entry);
-    if (entry == end || std::any_of(entry + 1, end, is_entry)) continue;
-    Scalar& slope = at.scratch[entry - row];
-    const Scalar weight = weights[i] - slope / *entry;
-    if (!std::isinf(weight > 0 ? p.low[i] : p.high[i])) weights[i] = weight, slope = 0;
+    const Index j = only_entry(p, i);
+    if (j < 0 || at.scratch[j] == 0) continue;
+    const Scalar weight = weights[i] - at.scratch[j] / p.row(i)[j];
+    if (std::isinf(weight > 0 ? p.low[i] : p.high[i])) continue;
+    weights[i] = weight, at.scratch[j] = 0;
+    has_added = true;
   }
+  return has_added;
 }
 
 }  // namespace lqp::detail

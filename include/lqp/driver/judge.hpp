@@ -33,6 +33,9 @@ class Judge final : public AnyJudge<Scalar> {
     // computed once the residual is far below the largest so far.
     candidate_.measure_below_ =
         std::max(candidate_.measure_below_, small.small * small.floor * double(point.residual));
+    // So it is after a Newton step to an x so large that the residual may be its rounding error.
+    if (point.evidence.newton_share > 0 && point.residual <= small.tight * point.magnitude)
+      candidate_.measure_below_ = std::max(candidate_.measure_below_, double(point.residual));
     candidate_.before_ = before;
     candidate_.must_measure_ = occasion != Occasion::iterate;
     candidate_.is_last_ = occasion == Occasion::last;

@@ -64,6 +64,8 @@ class Shortcut final : public detail::ShortcutInterface {
     return at_.residual < infinity ? &at_ : nullptr;
   }
 
+  void forget() override { is_solved_ = false; }
+
   /// The whole run counts as one iteration.
   bool finish(const Options& options, Result& result) override {
     Index steps = 0;

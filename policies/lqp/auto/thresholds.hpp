@@ -11,10 +11,9 @@ namespace lqp::methods {
 struct Thresholds {
   /// Up to this size, pivoting on a dense tableau costs less than the set-up of any other method.
   int small_size = 64;
-  /// Up to these sizes the dual active-set method, whose factors are dense, beats the
-  /// interior-point method on a problem with linear constraints: if its matrices are dense, and if
-  /// they are sparse.
-  int largest_dual_dense = 1000, largest_dual_sparse = 150;
+  /// Up to these sizes the dual active-set method, whose factors are dense, beats the others on a
+  /// problem with constraints: if that is dense and regular and has many rows, and in any case.
+  int largest_dual_dense = 1000, largest_dual = 150;
   /// Up to this size, pivoting is tried as a last resort.
   int largest_tableau = 2000;
   /// Up to this size, the Jacobian of a nonlinear F costs less than a few first-order steps.
@@ -47,7 +46,7 @@ struct Thresholds {
         of("small_size", &T::small_size, "the most unknowns for which pivoting comes first"),
         of("largest_dual_dense", &T::largest_dual_dense,
            "the most unknowns for dual steps on dense constraints"),
-        of("largest_dual_sparse", &T::largest_dual_sparse, "the same on sparse ones"),
+        of("largest_dual", &T::largest_dual, "the most unknowns for dual steps on any constraints"),
         of("largest_tableau", &T::largest_tableau, "the most unknowns for pivoting at all"),
         of("tiny_size", &T::tiny_size, "the most unknowns for which Newton always comes first"),
         of("large_dense_size", &T::large_dense_size, "unknowns from which a dense matrix is large"),
@@ -71,6 +70,13 @@ struct Thresholds {
   /// First-order steps need a positive diagonal, which a KKT system lacks.
   bool definite(auto& p) const {
     return (p.affine() ? !small(p) : p.size() > tiny_size) && p.positive_diagonal();
+  }
+  /// A linear system, such as that of a program whose constraints are all equations.
+  bool indefinite_equations(auto& p) const {
+    bool holds = p.affine() && p.has_matrix();
+    for (Index i = 0; i < p.size() && holds; ++i)
+      holds = std::isinf(p.space()[i].lower) && std::isinf(p.space()[i].upper);
+    return holds && !p.positive_diagonal();
   }
   bool large_dense(auto& p) const {
     return p.dense() && p.size() >= large_dense_size && definite(p);

@@ -119,7 +119,8 @@ class PolishedSteps {
       run_.failures = 0;
       run_.next_try = run_.least / 100;
       resume_from_ = current;
-      if (current.residual > run_.least || current.evidence.has_diverged)
+      const bool is_close = current.evidence.backward_error <= context.sizes->accuracy.damping;
+      if ((current.residual > run_.least && !is_close) || current.evidence.has_diverged)
         return context.go_to_best(current, next);
     }
     if (correct(context, current, next)) return Step::moved;

@@ -12,6 +12,9 @@ struct Minimum : Semismooth<Minimum> {
   /// Projected, its iterates cycle on M = [1 2; 2 5] and q = (−1, −4).
   static constexpr bool leaves_box = true;
 
+  /// The proximal weight of every step, in units of ε.
+  double least_weight = 1000;
+
   template <class Scalar>
   Dual<Scalar> operator()(Scalar a, Scalar b) const {
     return a < b ? Dual<Scalar>{a, 1, 0} : Dual<Scalar>{b, 0, 1};

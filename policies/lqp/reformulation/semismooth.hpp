@@ -24,6 +24,8 @@ struct Semismooth {
       is_affine_ = it.context().structure().affine();
       leaves_box_ = is_affine_ && requires { requires Phi::leaves_box; };
       overshoot_.clear();
+      if constexpr (requires { phi.least_weight; })
+        this->least_weight = Scalar(phi.least_weight) * epsilon_of<Scalar>;
       weighs_ = !is_affine_ && !it.context().structure().units;
     }
 

@@ -18,15 +18,32 @@ struct DualActiveSet {
   struct Exact : detail::DualSteps<Scalar> {
     static constexpr auto name = DualActiveSet::name;
 
-    /// The most unknowns for a dense M or A, and for sparse ones.
-    Index largest_dense, largest_sparse;
+    /// The most unknowns: of a problem that is dense and regular and has many rows, and of any.
+    Index largest_dense, largest;
 
-    Exact(Index dense, Index sparse) : largest_dense(dense), largest_sparse(sparse) {}
+    Exact(Index dense, Index any) : largest_dense(dense), largest(any) {}
+
     bool suits(Index size, Index rows, Index entries) const {
       const Index whole = size * (size + rows);
-      return size <= (10 * entries > whole ? largest_dense : largest_sparse) &&
-             whole <= std::max(10 * entries, 10 * largest_sparse * largest_sparse);
+      if (size <= largest) return whole <= 10 * std::max(entries, largest * largest);
+      return size <= largest_dense && 10 * rows >= size && 10 * entries > whole;
     }
+
+    bool start(const AffineInequality<Scalar>& p, ExactPoint<Scalar>& at) {
+      const Index n = p.size();
+      if (n <= largest) return detail::DualSteps<Scalar>::start(p, at);
+      if (std::exchange(counted_for_, p.revision) != p.revision) {
+        entries_ = p.rows * n - std::count(p.a, p.a + p.rows * n, 0);
+        for (Index j = 0; j < n; ++j)
+          entries_ += n - std::count(p.matrix.line(j), p.matrix.line(j) + n, 0);
+      }
+      return suits(n, p.rows, entries_) && detail::DualSteps<Scalar>::start(p, at) &&
+             !this->takes_proximal_steps();
+    }
+
+   private:
+    std::uint64_t counted_for_ = 0;
+    Index entries_ = 0;
   };
 
   template <class ContextType>

@@ -60,7 +60,7 @@ template <class Scalar>
 /// The pack of `values` that ends at `length`, with zeros in the lanes that whole packs from the
 /// start have covered. It stands for the scalar loop at the end of a sum.
 template <class Scalar>
-WidePack<Scalar> remainder_of(const Scalar* values, Index length) {
+[[gnu::always_inline]] inline WidePack<Scalar> remainder_of(const Scalar* values, Index length) {
   using P = WidePack<Scalar>;
   const P lanes = P::generate([](int lane) { return lane; });
   return select(lanes < P(P::width - length % P::width), P(0), P::load(values + length - P::width));

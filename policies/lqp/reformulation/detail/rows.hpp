@@ -39,8 +39,7 @@ class Rows : public EquationsBase<ContextType> {
     shift_.resize(n);
     rhs_.resize(n);
     pinned_move_.resize(n);
-    // A tiny regularisation selects the shortest step if the system is singular.
-    const Scalar weight = it.weight + 1000 * epsilon<Scalar>;
+    const Scalar weight = it.weight + least_weight;
     for (Index i = 0; i < n; ++i) {
       const auto [value, by_x, by_f] = rows_[i];
       const bool pinned = by_f * sizes[i] < epsilon<Scalar> * by_x * units[i];
@@ -77,6 +76,8 @@ class Rows : public EquationsBase<ContextType> {
   /// The size of each unknown and of each row, and the forcing term.
   Vector units, sizes;
   Scalar accuracy = Scalar(1e-6);
+  /// A tiny regularisation selects the shortest step if the system is singular.
+  Scalar least_weight = 1000 * epsilon<Scalar>;
 
   Scalar merit_at(It& it, const Vector& x, const Vector& f) {
     return norm(it, x, f, [](Index, auto) {});

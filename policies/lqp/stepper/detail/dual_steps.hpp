@@ -42,6 +42,7 @@ class DualSteps {
     return outcome;
   }
 
+  bool takes_proximal_steps() const { return metric_.is_symmetric && metric_.shift > 0; }
   Index factorizations() const { return run_.factorizations + system_.factorizations; }
   const Scalar* certificate() const { return set_.certificate(); }
 
@@ -61,7 +62,7 @@ class DualSteps {
       return Step::stalled;
     if (metric_.shift > 0) return outer_step(p, at, deadline);
     // Where many rows are violated, most of the others will be on the way.
-    if (4 * at.violated_count > p.rows) set_.propose_rows(p);
+    if (3 * at.violated_count > p.rows) set_.propose_rows(p);
     return set_.correct(p, at, deadline);
   }
 

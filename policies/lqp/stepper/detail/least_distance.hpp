@@ -330,8 +330,7 @@ class LeastDistance {
       const Index blocking = move_multipliers(length);
       if (blocking < 0) {
         refine_null_direction(member);
-        if (!find_certificate(member, {1e-9, 1e-12, 1e-14, 0}))
-          add_bounding_rows(*p_, *at_, weights_);
+        find_certificate(member, {1e-9, 1e-12, 1e-14, 0});
         return false;
       }
       member.y += sign * length;
@@ -340,8 +339,9 @@ class LeastDistance {
   }
 
   bool has_bounds() const {
-    return std::any_of(members_.begin(), members_.end(),
-                       [this](const Member& m) { return m.constraint < p_->size(); });
+    return std::any_of(members_.begin(), members_.end(), [this](const Member& m) {
+      return m.constraint < p_->size() || only_entry(*p_, m.constraint) >= 0;
+    });
   }
   Scalar gap_of(const Member& member) const {
     return side_of(member) - at_->values[member.constraint];
@@ -387,26 +387,34 @@ class LeastDistance {
 
   /// Tries the null direction without the weights that are below each share of the largest in turn.
   bool find_certificate(const Member& entering, std::initializer_list<double> shares) {
-    std::fill_n(weights_, p_->constraints(), 0);
-    weights_[entering.constraint] = entering.sign;
-    return std::ranges::any_of(shares, [this](double share) {
+    return std::ranges::any_of(shares, [&](double share) {
+      std::fill_n(weights_, p_->constraints(), 0);
+      weights_[entering.constraint] = entering.sign;
       for (Index k = 0; k < qr_.size(); ++k) {
         const bool counts =
             members_[k].sign * target_[k] >= 0 && share_of(k) > share * largest_share_;
         weights_[members_[k].constraint] = counts ? target_[k] : 0;
       }
-      return proves_clash(*p_, *at_, weights_);
+      return proves_clash(*p_, *at_, weights_) ||
+             (add_bounding_rows(*p_, *at_, weights_) && proves_clash(*p_, *at_, weights_));
     });
+  }
+
+  /// What is left of a value that a step has all but cancelled is noise. Refinement would only
+  /// shrink it, and never reach a solution of zero.
+  static Scalar unless_cancelled(Scalar value, Scalar before) {
+    return std::abs(value) > least_angle * std::abs(before) ? value : 0 * value;
   }
 
   void move(Scalar* unbounded_x) {
     const Index n = p_->size();
     factor_->backward(u_);
-    for (Index j = 0; j < n; ++j) u_[j] += at_->values[j];
+    for (Index j = 0; j < n; ++j) u_[j] = unless_cancelled(u_[j] + at_->values[j], at_->values[j]);
     std::fill(at_->y, at_->y + p_->constraints(), 0);
     for (const Member& member : members_) {
       if (member.constraint < n) u_[member.constraint] = side_of(member);
-      at_->y[member.constraint] = member.sign * member.y < 0 ? 0 : member.y;
+      at_->y[member.constraint] =
+          member.sign * member.y < 0 ? 0 : unless_cancelled(member.y, member.base);
     }
     if (unbounded_x) std::copy_n(u_, n, unbounded_x);
     has_left_bounds_ = false;
