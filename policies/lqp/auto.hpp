@@ -4,10 +4,12 @@
 
 #include <lqp/auto/thresholds.hpp>
 #include <lqp/certified.hpp>
+#include <lqp/compose/first_exact.hpp>
 #include <lqp/driver/shortcut.hpp>
 #include <lqp/methods.hpp>
 #include <lqp/problem/problem.hpp>
 #include <lqp/stepper/primal_dual.hpp>
+#include <lqp/stepper/warm_active_set.hpp>
 
 namespace lqp::detail {
 
@@ -158,7 +160,9 @@ struct AutoWith {
 
   /// An ablation leaves these out, so as to reach the stages.
   auto shortcut_on_box() const {
-    return Shortcut<stepper::Lemke::Exact<detail::Double<Linear>>>(
+    using Real = detail::Double<Linear>;
+    return Shortcut<FirstExact<stepper::WarmActiveSet<Real>, stepper::LemkeHowson::Exact<Real>,
+                               stepper::Lemke::Exact<Real>>>(
         skip_stage == 0 ? thresholds.small_size : 0, thresholds.warm_residual);
   }
   auto shortcut_with_rows() const {

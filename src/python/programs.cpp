@@ -2,6 +2,7 @@
 #include <nanobind/stl/string.h>
 
 #include <lqp/problem/domain/box.hpp>
+#include <lqp/sensitivity/regular_program.hpp>
 
 #include "python/bindings.hpp"
 #include "python/inputs.hpp"
@@ -32,9 +33,23 @@ struct Programs {
   Index unknowns() const { return Index(q.shape(1)); }
   Index rows() const { return Index(low.shape(1)); }
 
+  auto parts_of(Index k) const {
+    return [this, k](const Rows& array, int place) { return row_of(array, picks(k, place)); };
+  }
+
+  detail::RegularProgram regular(Index k, const Result& solution) const {
+    const Index n = unknowns();
+    const auto of = parts_of(k);
+    Vector least(n + rows()), most(n + rows());
+    least << of(lower, 5), of(low, 3);
+    most << of(upper, 6), of(high, 4);
+    return {{{of(p, 0).data(), n, n}, of(q, 1).data(), of(a, 2).data(), rows(), least.data(), most.data()},
+            solution};
+  }
+
   Composite program(Index k) const {
     const Index n = unknowns();
-    const auto of = [&](const Rows& array, int place) { return row_of(array, picks(k, place)); };
+    const auto of = parts_of(k);
     set::Box sides;
     sides.lower = of(low, 3);
     sides.upper = of(high, 4);
@@ -76,28 +91,37 @@ struct Programs {
       r.x = values.segment(1, n);
       r.f = values.segment(1 + n, n);
       r.multipliers = values.tail(m);
+      const auto apply = [&](auto& derivative) {
+        std::exception_ptr refusal;
+        for (Index d = k * directions; d < (k + 1) * directions; ++d) {
+          try {
+            if (row_of(given, d).allFinite())
+              respond(derivative, transposed, row_of(given, d), row_of(found, d));
+          } catch (const NotDifferentiable&) {
+            refusal = std::current_exception();
+          }
+        }
+        if (refusal) std::rethrow_exception(refusal);
+      };
+      if (const auto usual = regular(k, r); usual.is_regular()) return apply(usual);
       Sensitivity sensitivity(program(k), r, {.threads = 1});
       row_of(degeneracy, k) << double(sensitivity.kinks()),
           double(!transposed && !has_unique_x(sensitivity, n));
-      std::exception_ptr refusal;
-      for (Index d = k * directions; d < (k + 1) * directions; ++d) {
-        const auto v = row_of(given, d);
-        if (!v.allFinite()) continue;
-        try {
-          if (transposed) {
-            const DataChange g = sensitivity.backward({v.head(n), v.tail(m)});
-            row_of(found, d) << g.f, g.lower, g.upper, g.rows;
-          } else {
-            const SolutionChange change =
-                sensitivity.linear({v.head(n), v.segment(n, n), v.segment(2 * n, n), v.tail(m)});
-            row_of(found, d) << change.x, change.multipliers;
-          }
-        } catch (const NotDifferentiable&) {
-          refusal = std::current_exception();
-        }
-      }
-      if (refusal) std::rethrow_exception(refusal);
+      apply(sensitivity);
     });
+  }
+
+  void respond(auto& derivative, bool transposed, const Eigen::Map<const Vector>& v,
+               Eigen::Map<Vector> found) const {
+    const Index n = unknowns(), m = rows();
+    if (transposed) {
+      const DataChange g = derivative.backward({v.head(n), v.tail(m)});
+      found << g.f, g.lower, g.upper, g.rows;
+    } else {
+      const SolutionChange change =
+          derivative.linear({v.head(n), v.segment(n, n), v.segment(2 * n, n), v.tail(m)});
+      found << change.x, change.multipliers;
+    }
   }
 };
 

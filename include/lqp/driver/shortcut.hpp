@@ -137,7 +137,7 @@ class Shortcut final : public detail::ShortcutInterface {
     result.factorizations = exact_.factorizations();
     result.jacobians = result.linear_solves = result.proximal_calls = 0;
     result.is_random = false;
-    constexpr std::string_view name = Exact::name, solved = "Solved.";
+    const std::string_view name = exact_.name, solved = "Solved.";
     if (result.method != name) result.method = name;
     if (result.message != solved) result.message = solved;
     if (!options.tolerance && !options.rtol && at_.residual > default_tolerance<>)

@@ -27,6 +27,12 @@ struct AffineInequality {
   Interval<Scalar> operator[](Index constraint) const {
     return {low[constraint], high[constraint]};
   }
+  /// Whether the box is x ≥ 0.
+  bool is_plain() const {
+    bool all = true;
+    for (Index j = 0; j < size(); ++j) all &= low[j] == 0 && high[j] == infinity_of<Scalar>;
+    return all;
+  }
 };
 
 /// A point of that problem. A method sets x, within its bounds, and y; the driver sets the rest.

@@ -91,7 +91,7 @@ class Lemke::Stepper {
   detail::BoxTableau<Scalar> tableau_;
 };
 
-/// The same in a `Shortcut`. Its steps pivot and refine from the last basis, and then from the
+/// The same in a `FirstExact`. Its steps pivot and refine from the last basis, and then from the
 /// first.
 template <class Scalar>
 class Lemke::Exact {
@@ -101,23 +101,13 @@ class Lemke::Exact {
  public:
   static constexpr auto name = Lemke::name;
 
-  /// A start with a residual below `near` is left to methods that keep to the solution beside it.
-  Exact(Index largest, double near) : largest_(largest), near_(near) {}
-
-  bool suits(Index size, Index rows, Index /*entries*/) const {
-    return size <= largest_ && rows == 0;
-  }
-  bool start(const Problem& /*p*/, ExactPoint<Scalar>& /*at*/) { return steps_ = 0, true; }
+  bool takes(const Problem& /*p*/, bool /*is_warm*/) { return steps_ = 0, true; }
   static Index factorizations() { return 0; }
 
-  Step step(const Problem& p, ExactPoint<Scalar>& at, const detail::Deadline& /*deadline*/) {
+  Step step(const Problem& p, ExactPoint<Scalar>& at) {
     const auto entries = [&p](auto visit) { p.matrix.for_each(visit); };
     if (++steps_ == 1) {
-      if (at.residual < near_ && !at.continues) return Step::stalled;
-      bool is_plain = true;
-      for (Index j = 0; j < p.size(); ++j)
-        is_plain &= p.low[j] == 0 && p.high[j] == infinity_of<Scalar>;
-      is_warm_ = tableau_.start(entries, p.q, p, is_plain,
+      is_warm_ = tableau_.start(entries, p.q, p, p.is_plain(),
                                 std::exchange(revision_, p.revision) == p.revision);
       is_warm_ ? tableau_.pivot_from_last_basis() : tableau_.pivot(most_pivots);
     } else if (steps_ == 2) {
@@ -137,8 +127,6 @@ class Lemke::Exact {
   /// A longer path is left to the driver, which can stop it.
   static constexpr Index most_pivots = 500;
 
-  Index largest_;
-  double near_;
   int steps_ = 0;
   bool is_warm_ = false;
   std::uint64_t revision_ = 0;

@@ -147,17 +147,23 @@ class Tableau {
 
   void exchange(Index row, Index column) {
     using P = Pack<Scalar, pack_width<Scalar>>;
-    Scalar* const pivots = &entry(0, column);
+    Scalar *const first = &entry(0, 0), *const pivots = &entry(0, column);
     const Scalar inverse = 1 / pivots[row];
-    for (Index j = 0; j < n_ + 2; ++j) {
-      Scalar* const cells = &entry(0, j);
-      const Scalar weight = cells[row] * inverse;
-      if (j == column || weight == 0) continue;
-      subtract(cells, pivots, weight, stride_);
-      cells[row] = -weight;
+    const Index stride = stride_, home = row / P::width * P::width;
+    // Whole packs are stored, since a load of one would have to wait for a store of a single cell.
+    const auto is_row = P::generate([](int lane) { return lane; }) == P(row - home);
+    const P beside = P::load(pivots + home);
+    for (Scalar *cells = first, *const end = first + (n_ + 2) * stride; cells != end;
+         cells += stride) {
+      if (cells == pivots || cells[row] == 0) continue;
+      const P weight = cells[row] * inverse,
+              of_row = select(is_row, -weight, P::load(cells + home) - weight * beside);
+      for (Index i = 0; i < stride && stride > P::width; i += P::width)
+        (P::load(cells + i) - weight * P::load(pivots + i)).store(cells + i);
+      of_row.store(cells + home);
     }
-    for (Index i = 0; i < stride_; i += P::width) (inverse * P::load(pivots + i)).store(pivots + i);
-    pivots[row] = inverse;
+    for (Index i = 0; i < stride; i += P::width) (inverse * P::load(pivots + i)).store(pivots + i);
+    select(is_row, P(inverse), inverse * beside).store(pivots + home);
   }
 
   Index n_ = 0, stride_ = 0, entering_ = 0, label_ = -1;
