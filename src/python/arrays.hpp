@@ -21,12 +21,13 @@ using MatrixParts = std::tuple<bool, Index, Values, std::optional<Indices>, std:
 
 /// Looked up once, when the module loads, and never released.
 struct NumPy {
-  nb::handle array, empty;
+  nb::handle array, empty, of_doubles;
 
   void load() {
     const nb::module_ module = nb::module_::import_("numpy");
     array = nb::object(module.attr("ndarray")).release();
     empty = nb::object(module.attr("empty")).release();
+    of_doubles = module.attr("dtype")("float64").release();
   }
 };
 inline NumPy numpy;
@@ -34,6 +35,20 @@ inline NumPy numpy;
 inline Eigen::Map<const Vector> mapped(const Values& values) {
   return {values.data(), Index(values.size())};
 }
+
+/// The first members of a NumPy array, which its binary interface fixes in versions 1 and 2. Asking
+/// for a buffer instead would take a tenth of a small solve.
+struct ArrayFields {
+  PyObject head;
+  char* data;
+  int ndim;
+  Py_ssize_t *shape, *strides;
+  PyObject *base, *dtype;
+
+  static const ArrayFields& of(nb::handle array) {
+    return *reinterpret_cast<const ArrayFields*>(array.ptr());
+  }
+};
 
 /// The memory of an object that is exactly a NumPy array; false for any other.
 class Buffer {
@@ -56,20 +71,29 @@ class Buffer {
   bool held_ = false;
 };
 
-/// A new array. Allocating it in NumPy is several times faster than wrapping a C++ buffer.
+/// An array that is yet to be filled. Allocating it in NumPy is several times faster than wrapping
+/// a C++ buffer.
+template <class Number>
+struct NewArray {
+  nb::object object;
+  Number* values;
+
+  explicit NewArray(Index count) {
+    const nb::int_ length(count);
+    PyObject* const argument = length.ptr();
+    object = std::is_integral_v<Number>
+                 ? numpy.empty(count, "intp")
+                 : nb::steal(PyObject_Vectorcall(numpy.empty.ptr(), &argument, 1, nullptr));
+    if (!object.is_valid()) throw nb::python_error();
+    values = reinterpret_cast<Number*>(ArrayFields::of(object).data);
+  }
+};
+
 template <class Number>
 nb::object to_array(const Number* values, Index count) {
-  const nb::int_ length(count);
-  PyObject* const argument = length.ptr();
-  nb::object array = std::is_integral_v<Number>
-                         ? numpy.empty(count, "intp")
-                         : nb::steal(PyObject_Vectorcall(numpy.empty.ptr(), &argument, 1, nullptr));
-  if (!array.is_valid()) throw nb::python_error();
-  Py_buffer view;
-  if (PyObject_GetBuffer(array.ptr(), &view, PyBUF_WRITABLE) != 0) throw nb::python_error();
-  std::copy_n(values, count, static_cast<Number*>(view.buf));
-  PyBuffer_Release(&view);
-  return array;
+  NewArray<Number> array(count);
+  std::copy_n(values, count, array.values);
+  return std::move(array.object);
 }
 inline nb::object to_array(ConstVectorRef values) { return to_array(values.data(), values.size()); }
 

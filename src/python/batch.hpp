@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <lqp/driver/batch.hpp>
 
 #include "python/batch_worker.hpp"
@@ -23,15 +24,17 @@ class Batch {
         lower_(std::move(lower)),
         upper_(std::move(upper)),
         starts_(std::move(starts)),
-        x_(size, count),
-        f_(size, count),
-        multipliers_(0, count),
-        rows_(count) {}
+        x_(size * count),
+        f_(size * count),
+        words_(count) {
+    for (std::size_t k = 0; k < counts.size(); ++k) counts_.emplace_back(count);
+    for (std::size_t k = 0; k < numbers.size(); ++k) numbers_.emplace_back(count);
+  }
 
   /// Makes them quadratic programs, with so many rows each.
   void make_programs(Index rows, Values a, Values low, Values high, Values multipliers) {
     constraints_ = {rows, std::move(a), std::move(low), std::move(high), std::move(multipliers)};
-    multipliers_.resize(rows, count_);
+    multipliers_ = NewArray<double>(rows * count_);
     is_program_ = true;
   }
 
@@ -41,12 +44,13 @@ class Batch {
     const KeyboardWatch keyboard;
     options.interrupt = keyboard.flag();
     std::exception_ptr failure;
+    said_.resize(detail::batch_threads(options));
     try {
       const nb::gil_scoped_release released;
-      std::vector<BatchWorker> workers(detail::batch_threads(options));
+      std::vector<BatchWorker> workers(said_.size());
       detail::run_batch(count_, size_ * size_, options,
                         [&](Index k, const Options& own, int thread) {
-                          keep(k, workers[thread].solve(item(k), method, own));
+                          keep(k, workers[thread].solve(item(k), method, own), said_[thread]);
                         });
     } catch (...) {
       failure = std::current_exception();
@@ -65,6 +69,26 @@ class Batch {
     Values a, low, high, multipliers;
   };
 
+  /// What the results of most problems share.
+  struct Words {
+    Status status;
+    std::string method, message;
+    Vector certificate;
+  };
+
+  template <class Number>
+  using Column = std::pair<const char*, Number Result::*>;
+  static constexpr std::array<Column<Index>, 3> counts{
+      {{"iterations", &Result::iterations},
+       {"evaluations", &Result::evaluations},
+       {"factorizations", &Result::factorizations}}};
+  static constexpr std::array<Column<double>, 5> numbers{
+      {{"residual", &Result::residual},
+       {"seconds", &Result::seconds},
+       {"relative_residual", &Result::relative_residual},
+       {"error_estimate", &Result::error_estimate},
+       {"objective", &Result::objective}}};
+
   BatchItem item(Index k) const {
     const auto part = [k](const Values& all, Index length) {
       return BatchItem::View(all.data() + (Index(all.size()) == length ? 0 : k * length), length);
@@ -82,30 +106,26 @@ class Batch {
             is_program_};
   }
 
-  void keep(Index k, const Result& found) {
-    x_.col(k) = found.x, f_.col(k) = found.f, multipliers_.col(k) = found.multipliers;
-    Result& row = rows_[k];
-    row.status = found.status, row.method = found.method, row.message = found.message,
-    row.certificate = found.certificate;
-    for (const auto count : {&Result::iterations, &Result::evaluations, &Result::factorizations})
-      row.*count = found.*count;
-    for (const auto number : {&Result::residual, &Result::seconds, &Result::relative_residual,
-                              &Result::error_estimate, &Result::objective})
-      row.*number = found.*number;
+  /// Runs without the GIL.
+  void keep(Index k, const Result& found, std::deque<Words>& said) {
+    std::copy_n(found.x.data(), size_, x_.values + k * size_);
+    std::copy_n(found.f.data(), size_, f_.values + k * size_);
+    std::copy_n(found.multipliers.data(), constraints_.rows,
+                multipliers_.values + k * constraints_.rows);
+    for (std::size_t c = 0; c < counts.size(); ++c) counts_[c].values[k] = found.*counts[c].second;
+    for (std::size_t c = 0; c < numbers.size(); ++c)
+      numbers_[c].values[k] = found.*numbers[c].second;
+    if (said.empty() || said.back().status != found.status || found.certificate.size() > 0 ||
+        said.back().method != found.method || said.back().message != found.message)
+      said.push_back({found.status, found.method, found.message, found.certificate});
+    words_[k] = &said.back();
   }
 
-  template <class Number, class Member>
-  nb::object numbers(Member Result::*member) const {
-    std::vector<Number> values(count_);
-    for (Index k = 0; k < count_; ++k) values[k] = Number(rows_[k].*member);
-    return to_array(values.data(), count_);
-  }
-
-  nb::list texts(std::string Result::*member) const {
+  nb::list texts(std::string Words::*member) const {
     nb::list list;
     nb::object last;
     for (Index k = 0; k < count_; ++k) {
-      if (k == 0 || rows_[k].*member != rows_[k - 1].*member) last = to_text(rows_[k].*member);
+      if (k == 0 || words_[k] != words_[k - 1]) last = to_text(words_[k]->*member);
       list.append(last);
     }
     return list;
@@ -113,33 +133,36 @@ class Batch {
 
   nb::dict columns() const {
     nb::dict out, certificates;
+    const NewArray<Index> statuses(count_);
     for (Index k = 0; k < count_; ++k) {
-      if (rows_[k].status == Status::infeasible || rows_[k].status == Status::unbounded)
-        certificates[nb::int_(k)] = to_array(rows_[k].certificate);
+      const Status status = words_[k]->status;
+      statuses.values[k] = Index(status);
+      if (status == Status::infeasible || status == Status::unbounded)
+        certificates[nb::int_(k)] = to_array(words_[k]->certificate);
     }
-    out["x"] = to_array(x_.data(), x_.size());
-    out["fun"] = to_array(f_.data(), f_.size());
-    out["status"] = numbers<Index>(&Result::status);
-    out["message"] = texts(&Result::message);
-    out["method"] = texts(&Result::method);
-    out["iterations"] = numbers<Index>(&Result::iterations);
-    out["evaluations"] = numbers<Index>(&Result::evaluations);
-    out["factorizations"] = numbers<Index>(&Result::factorizations);
-    out["residual"] = numbers<double>(&Result::residual);
-    out["seconds"] = numbers<double>(&Result::seconds);
+    out["x"] = x_.object;
+    out["fun"] = f_.object;
+    out["status"] = statuses.object;
+    out["message"] = texts(&Words::message);
+    out["method"] = texts(&Words::method);
     out["certificate"] = certificates;
-    out["relative_residual"] = numbers<double>(&Result::relative_residual);
-    out["error_estimate"] = numbers<double>(&Result::error_estimate);
-    if (!is_program_) return out;
-    out["multipliers"] = to_array(multipliers_.data(), multipliers_.size());
-    out["objective"] = numbers<double>(&Result::objective);
+    for (std::size_t c = 0; c < counts.size(); ++c) out[counts[c].first] = counts_[c].object;
+    for (std::size_t c = 0; c < numbers.size(); ++c) {
+      if (is_program_ || numbers[c].second != &Result::objective)
+        out[numbers[c].first] = numbers_[c].object;
+    }
+    if (is_program_) out["multipliers"] = multipliers_.object;
     return out;
   }
 
   Index count_, size_;
   Values matrices_, vectors_, lower_, upper_, starts_;
-  Matrix x_, f_, multipliers_;
-  std::vector<Result> rows_;
+  NewArray<double> x_, f_, multipliers_{0};
+  std::vector<NewArray<Index>> counts_;
+  std::vector<NewArray<double>> numbers_;
+  /// For each problem, what it has said; and for each thread, all that its problems have.
+  std::vector<const Words*> words_;
+  std::vector<std::deque<Words>> said_;
   Constraints constraints_;
   bool is_program_ = false;
 };

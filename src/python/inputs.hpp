@@ -51,6 +51,15 @@ bool read_buffer(const Buffer& buffer, Out& out) {
 }
 
 inline bool read_vector(nb::handle value, Vector& out) {
+  if (value.type().is(numpy.array)) {
+    const ArrayFields& array = ArrayFields::of(value);
+    if (array.dtype == numpy.of_doubles.ptr() && array.ndim == 1 &&
+        array.strides[0] == sizeof(double)) {
+      out.resize(array.shape[0]);
+      std::copy_n(array.data, out.size() * sizeof(double), reinterpret_cast<char*>(out.data()));
+      return true;
+    }
+  }
   if (const auto items = items_of(value)) {
     out.resize(std::ssize(*items));
     for (Index i = 0; i < out.size(); ++i) {
@@ -61,8 +70,6 @@ inline bool read_vector(nb::handle value, Vector& out) {
   const Buffer buffer(value);
   if (!buffer || buffer->ndim != 1) return false;
   out.resize(buffer->shape[0]);
-  if (buffer->strides[0] == sizeof(double) && std::string_view(buffer->format) == "d")
-    return std::memcpy(out.data(), buffer->buf, buffer->len), true;
   return read_buffer(buffer, out);
 }
 

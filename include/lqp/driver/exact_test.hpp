@@ -2,7 +2,6 @@
 // pass it has only the first, a backward error at the level of rounding, and its floors are lower.
 #pragma once
 
-#include <bit>
 #include <lqp/linalg/dense/lines.hpp>
 #include <lqp/problem/affine_inequality.hpp>
 #include <lqp/support/finite.hpp>
@@ -66,18 +65,13 @@ class ExactTest {
     dot_lines(
         values + n, p_.rows, [=](Index k) { return a + k * n; }, values, n);
     // Most rows hold, and have no multiplier. A NaN does not hold.
-    const auto visit_others = [&]<class P>(P /*kind*/, Index i) {
+    const auto is_busy = [&]<class P>(P /*kind*/, Index i) {
       const P value = P::load(values + i);
       abs(value).store(sizes + i);
-      const auto is_idle = P::load(y + i) == 0 && P::load(low + i) <= value + 0 * value &&
-                           value <= P::load(high + i);
-      for (unsigned lanes = (!is_idle).lanes(); lanes != 0; lanes &= lanes - 1)
-        measure_row(i + std::countr_zero(lanes));
+      return !(P::load(y + i) == 0 && P::load(low + i) <= value + 0 * value &&
+               value <= P::load(high + i));
     };
-    Index i = n;
-    for (; i + pack_width<Scalar> <= count; i += pack_width<Scalar>)
-      visit_others(WidePack<Scalar>(0), i);
-    for (; i < count; ++i) visit_others(Pack<Scalar, 1>(0), i);
+    for_each_where<Scalar>(n, count, is_busy, [this](Index i) { measure_row(i); });
   }
 
   void measure_row(Index i) {

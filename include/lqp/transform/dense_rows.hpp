@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lqp/linalg/dense/lines.hpp>
 #include <lqp/problem/linear_rows.hpp>
 #include <lqp/problem/terms.hpp>
 
@@ -33,22 +34,23 @@ class DenseRows {
                                                             : stack(terms, rows.revision);
     sides_.resize(2 * count);
     Real *const low = sides_.data(), *const high = low + count;
-    bool is_valid = true;
     for (Index k = 0; const Term& term : terms) {
       const auto [lower, upper] = term.function->sides();
-      for (Index i = 0; i < term.map.rows(); ++i, ++k) {
-        low[k] = (*lower)[i], high[k] = (*upper)[i];
-        is_valid &= holds_a_number(low[k], high[k]);
-      }
+      lower->copy_to(low + k, term.map.rows()), upper->copy_to(high + k, term.map.rows());
+      k += term.map.rows();
     }
+    bool is_valid = true;
     const Index n = terms[0].map.cols();
-    for (Index k = 0; k < count; ++k) {
+    const auto excludes_zero = [=]<class P>(P /*kind*/, Index k) {
+      return !(P::load(low + k) <= 0 && P::load(high + k) >= 0);
+    };
+    for_each_where<Real>(0, count, excludes_zero, [&](Index k) {
+      is_valid &= holds_a_number(low[k], high[k]);
       const Real gap = std::max(low[k], -high[k]), *const row = rows.values + k * n;
-      if (gap > 0 && gap < largest_rounding &&
-          std::all_of(row, row + n, [](Real a) { return a == 0; }) &&
+      if (gap < largest_rounding && std::all_of(row, row + n, [](Real a) { return a == 0; }) &&
           is_rounding_beside(gap, low, 2 * count))
         low[k] = std::min(low[k], Real(0)), high[k] = std::max(high[k], Real(0));
-    }
+    });
     rows.low = low, rows.high = high;
     return is_valid ? std::optional(rows) : std::nullopt;
   }

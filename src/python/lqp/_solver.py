@@ -185,8 +185,10 @@ class Solver:
         is a start in the place of the last ones. With friction, mu and the kinds of rows may change
         too; and their number, given q, M and x0.
         """
-        problem, watcher = self._problem, watcher_of(callback, self.log)
-        trace = _arrays.flag(trace, "trace")
+        # In a control loop, each call of a Python function here costs a percent of the solve.
+        problem, watcher = self._problem, None
+        if callback is not None or self.log or trace is not False:
+            watcher, trace = watcher_of(callback, self.log), _arrays.flag(trace, "trace")
         if problem.law is None and not mu is bilateral is unilateral is dimension is None:
             raise ValueError(
                 "a Solver made without mu takes no mu, bilateral, unilateral or dimension"
@@ -200,12 +202,14 @@ class Solver:
             _refuse_given("matrix", args=args)
         if problem.constraints is None and not low is high is multipliers is None:
             raise ValueError("a Solver made without constraints takes no low, high or multipliers")
-        q = _either(q_or_x0, q, "q")
+        q = q_or_x0 if q is None else _either(q_or_x0, q, "q")
         if not self._busy.acquire(False):
             raise RuntimeError(_IN_USE)
+        start = self._last
         try:
             if problem.law is None:
-                start = self._last if x0 is None else self._start(x0)
+                if x0 is not None:
+                    start = self._start(x0)
                 self.__dict__["_result"] = None
                 if q is not None:
                     problem.function.set_vector(q, problem.size)
@@ -218,7 +222,15 @@ class Solver:
             else:
                 law = problem.law.changed(mu, bilateral, unilateral, dimension)
                 problem, start = self._change_friction(problem, M, q, x0, law)
-            return self._solve_matrix(problem, start, watcher, trace)
+            limits = self.tol, self.rtol, self.max_iterations, self.time_limit, self.threads
+            result = problem.session.solve(
+                start, problem.size, self.lower, self.upper, limits, watcher, trace
+            )
+            self._keep(result, start)
+            return result
+        except KeyboardInterrupt as interrupt:
+            self._last = (interrupt.result.x if hasattr(interrupt, "result") else start).copy()
+            raise
         finally:
             self._busy.release()
 
@@ -295,19 +307,6 @@ class Solver:
         last = self._last if size == self._last.size else start.copy()
         vars(self).update(_problem=problem, _last=last, _result=None)
         return problem, start
-
-    def _solve_matrix(
-        self, problem: MatrixProblem, start: Array, watcher: Watcher | None, traced: bool
-    ) -> Result:
-        try:
-            result = problem.session.solve(
-                start, start.size, self.lower, self.upper, self._limits(), watcher, traced
-            )
-        except KeyboardInterrupt as interrupt:
-            self._last = (interrupt.result.x if hasattr(interrupt, "result") else start).copy()
-            raise
-        self._keep(result, start)
-        return result
 
     @contextmanager
     def _opened(

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <lqp/linalg/matrix_view.hpp>
 #include <lqp/support/pack.hpp>
 
@@ -55,6 +56,19 @@ template <class Scalar>
     return largest;
   };
   return length < pack_width<Scalar> ? run(Pack<Scalar, 1>(0)) : run(WidePack<Scalar>(0));
+}
+
+/// Calls `visit(i)`, in order, for the few i in a range that the masks `test(kind, i)` pick out.
+template <class Scalar>
+[[gnu::always_inline]] inline void for_each_where(Index first, Index end, auto test, auto visit) {
+  const auto run = [&]<class P>(P kind) {
+    for (; first + P::width <= end; first += P::width) {
+      for (unsigned lanes = test(kind, first).lanes(); lanes != 0; lanes &= lanes - 1)
+        visit(first + std::countr_zero(lanes));
+    }
+  };
+  run(WidePack<Scalar>(0));
+  run(Pack<Scalar, 1>(0));
 }
 
 /// The pack of `values` that ends at `length`, with zeros in the lanes that whole packs from the

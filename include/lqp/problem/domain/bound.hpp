@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <lqp/support/text.hpp>
 #include <lqp/support/types.hpp>
@@ -23,9 +24,10 @@ class Bound {
   template <class Derived>
   void assign(const Eigen::DenseBase<Derived>& each) {
     is_vector_ = true, is_unset_ = false;
-    each_.resize(each.size());
-    for (Index i = 0; i < each.size(); ++i)
-      each_[i] = widened(static_cast<Scalar>(each.derived()(i)));
+    const Index size = each.size();
+    each_.resize(size);
+    Scalar* const sides = each_.data();
+    for (Index i = 0; i < size; ++i) sides[i] = widened(static_cast<Scalar>(each.derived()(i)));
   }
 
   /// The 0 of a caller who has given no bound.
@@ -37,6 +39,10 @@ class Bound {
   bool is_unset() const { return is_unset_; }
 
   Scalar operator[](Index i) const { return is_vector_ ? each_[i] : all_; }
+
+  void copy_to(Scalar* to, Index size) const {
+    is_vector_ ? std::copy_n(each_.data(), size, to) : std::fill_n(to, size, all_);
+  }
 
   bool fits(Index size) const { return !is_vector_ || each_.size() == size; }
   void require_size(Index size, std::string_view side) const {

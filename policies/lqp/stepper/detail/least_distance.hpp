@@ -168,10 +168,6 @@ class LeastDistance {
     const Scalar force = at_->gradient[i];
     return at_->values[i] == (force > 0 ? p_->low : p_->high)[i] ? force : 0;
   }
-  bool may_be_held(int i) const {
-    if (i >= p_->size()) return at_->y[i] != 0;
-    return (int(at_->values[i] == p_->low[i]) | int(at_->values[i] == p_->high[i])) != 0;
-  }
   /// Whether a constraint belongs in the working set at the start; and then at which side.
   bool is_held(Member& member) const {
     const Scalar force = force_on(member.constraint);
@@ -185,13 +181,21 @@ class LeastDistance {
     for (Index k = std::ssize(members_) - 1; k >= 0; --k) {
       if (!is_held(members_[k])) propose(members_[k].constraint), erase(k);
     }
-    violated_count_ = 0;
-    for (int i = 0, count = int(p_->constraints()); i < count; ++i) {
-      if (is_equation(i)) adopt(i);
-      violated_[violated_count_] = i;
-      violated_count_ += Index(may_be_held(i));
-    }
-    for (Index k = 0; k < violated_count_; ++k) adopt(violated_[k]);
+    const Scalar *const low = p_->low, *const high = p_->high, *const x = at_->values,
+                        *const y = at_->y;
+    const Index n = p_->size(), count = p_->constraints();
+    const auto adopt_one = [this](Index i) { adopt(int(i)); };
+    for_each_where<Scalar>(
+        0, count, [=]<class P>(P, Index i) { return P::load(low + i) == P::load(high + i); },
+        adopt_one);
+    for_each_where<Scalar>(
+        0, n,
+        [=]<class P>(P, Index i) {
+          return P::load(x + i) == P::load(low + i) || P::load(x + i) == P::load(high + i);
+        },
+        adopt_one);
+    for_each_where<Scalar>(
+        n, count, [=]<class P>(P, Index i) { return P::load(y + i) != 0; }, adopt_one);
   }
 
   void adopt(int i) {
@@ -265,10 +269,18 @@ class LeastDistance {
   Choice most_violated() {
     const Choice choice = choose();
     if (choice.constraint >= 0) return choice;
+    // A row changes by at most ‖b‖‖u‖, which after a warm start rules out most of them.
+    const Scalar length = std::sqrt(squared_norm(u_, stride_));
+    const Scalar *const low = p_->low, *const high = p_->high, *const values = at_->values;
+    int* const violated = violated_.data();
+    Index count = 0;
     for (const int i : candidates_) {
-      violated_[violated_count_] = i;
-      violated_count_ += int(!known_[i].is_member) & int(known_[i].implied_in != corrections_);
+      const Known& known = known_[i];
+      violated[count] = i;
+      count += int(!known.is_member) & int(known.implied_in != corrections_) &
+               int(std::min(values[i] - low[i], high[i] - values[i]) <= known.norm * length);
     }
+    violated_count_ = count;
     return choose();
   }
 
