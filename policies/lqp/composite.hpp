@@ -271,6 +271,9 @@ class Solver<Composite, MethodType> {
   std::optional<Result> feasibility_;
 };
 
+template <SolutionMethod MethodType>
+Solver(Composite, MethodType, Options = {}) -> Solver<Composite, MethodType>;
+
 template <class Start, SolutionMethod MethodType>
 Result solve(Composite problem, const Eigen::MatrixBase<Start>& start, const MethodType& method,
              const Options& options = {}) {

@@ -21,13 +21,15 @@ using MatrixParts = std::tuple<bool, Index, Values, std::optional<Indices>, std:
 
 /// Looked up once, when the module loads, and never released.
 struct NumPy {
-  nb::handle array, empty, of_doubles;
+  nb::handle array, empty, of_doubles, of_floats, of_longs, of_ints, of_booleans;
 
   void load() {
     const nb::module_ module = nb::module_::import_("numpy");
     array = nb::object(module.attr("ndarray")).release();
     empty = nb::object(module.attr("empty")).release();
-    of_doubles = module.attr("dtype")("float64").release();
+    const auto dtype = [&](const char* code) { return module.attr("dtype")(code).release(); };
+    of_doubles = dtype("d"), of_floats = dtype("f"), of_longs = dtype("l"), of_ints = dtype("i");
+    of_booleans = dtype("?");
   }
 };
 inline NumPy numpy;
@@ -45,30 +47,11 @@ struct ArrayFields {
   Py_ssize_t *shape, *strides;
   PyObject *base, *dtype;
 
-  static const ArrayFields& of(nb::handle array) {
-    return *reinterpret_cast<const ArrayFields*>(array.ptr());
+  /// Null unless the object is exactly a NumPy array, with so many dimensions.
+  static const ArrayFields* of(nb::handle value, int dimensions) {
+    const auto* const array = reinterpret_cast<const ArrayFields*>(value.ptr());
+    return value.type().is(numpy.array) && array->ndim == dimensions ? array : nullptr;
   }
-};
-
-/// The memory of an object that is exactly a NumPy array; false for any other.
-class Buffer {
- public:
-  explicit Buffer(nb::handle array) {
-    if (!array.type().is(numpy.array)) return;
-    held_ = PyObject_GetBuffer(array.ptr(), &view_, PyBUF_RECORDS_RO) == 0;
-    if (!held_) PyErr_Clear();
-  }
-  Buffer(const Buffer&) = delete;
-  Buffer& operator=(const Buffer&) = delete;
-  ~Buffer() {
-    if (held_) PyBuffer_Release(&view_);
-  }
-  explicit operator bool() const { return held_; }
-  const Py_buffer* operator->() const { return &view_; }
-
- private:
-  Py_buffer view_{};
-  bool held_ = false;
 };
 
 /// An array that is yet to be filled. Allocating it in NumPy is several times faster than wrapping
@@ -85,7 +68,7 @@ struct NewArray {
                  ? numpy.empty(count, "intp")
                  : nb::steal(PyObject_Vectorcall(numpy.empty.ptr(), &argument, 1, nullptr));
     if (!object.is_valid()) throw nb::python_error();
-    values = reinterpret_cast<Number*>(ArrayFields::of(object).data);
+    values = reinterpret_cast<Number*>(ArrayFields::of(object, 1)->data);
   }
 };
 

@@ -33,33 +33,23 @@ inline std::optional<std::span<PyObject*>> items_of(nb::handle value) {
 
 /// Copies an array of one or two dimensions, which has the shape of `out`.
 template <class Out>
-bool read_buffer(const Buffer& buffer, Out& out) {
-  const auto copy = [&]<class Number>(Number number) {
-    const Index down = buffer->strides[0], across = buffer->strides[buffer->ndim - 1];
+bool read_array(const ArrayFields& array, Out& out) {
+  const auto copy = [&]<class Number>(nb::handle dtype, Number number) {
+    if (array.dtype != dtype.ptr()) return false;
+    const Index down = array.strides[0], across = array.strides[array.ndim - 1];
     for (Index j = 0; j < out.cols(); ++j) {
       for (Index i = 0; i < out.rows(); ++i) {
-        std::memcpy(&number, static_cast<const char*>(buffer->buf) + i * down + j * across,
-                    sizeof number);
+        std::memcpy(&number, array.data + i * down + j * across, sizeof number);
         out(i, j) = double(number);
       }
     }
     return true;
   };
-  const std::string_view format = buffer->format;
-  return (format == "d" && copy(0.0)) || (format == "f" && copy(0.0F)) ||
-         (format == "l" && copy(0L)) || (format == "i" && copy(0));
+  return copy(numpy.of_doubles, 0.0) || copy(numpy.of_floats, 0.0F) || copy(numpy.of_longs, 0L) ||
+         copy(numpy.of_ints, 0);
 }
 
 inline bool read_vector(nb::handle value, Vector& out) {
-  if (value.type().is(numpy.array)) {
-    const ArrayFields& array = ArrayFields::of(value);
-    if (array.dtype == numpy.of_doubles.ptr() && array.ndim == 1 &&
-        array.strides[0] == sizeof(double)) {
-      out.resize(array.shape[0]);
-      std::copy_n(array.data, out.size() * sizeof(double), reinterpret_cast<char*>(out.data()));
-      return true;
-    }
-  }
   if (const auto items = items_of(value)) {
     out.resize(std::ssize(*items));
     for (Index i = 0; i < out.size(); ++i) {
@@ -67,26 +57,33 @@ inline bool read_vector(nb::handle value, Vector& out) {
     }
     return true;
   }
-  const Buffer buffer(value);
-  if (!buffer || buffer->ndim != 1) return false;
-  out.resize(buffer->shape[0]);
-  return read_buffer(buffer, out);
+  const ArrayFields* const array = ArrayFields::of(value, 1);
+  if (array == nullptr) return false;
+  out.resize(array->shape[0]);
+  if (array->dtype != numpy.of_doubles.ptr() || array->strides[0] != sizeof(double))
+    return read_array(*array, out);
+  std::copy_n(array->data, out.size() * sizeof(double), reinterpret_cast<char*>(out.data()));
+  return true;
 }
 
 using DenseRows = LinearMap::DenseRows;
 
-inline bool is_square(const Buffer& buffer, Index size) {
-  return buffer && buffer->ndim == 2 && buffer->shape[0] == size && buffer->shape[1] == size;
+inline bool is_square(nb::handle value, Index size) {
+  const ArrayFields* const array = ArrayFields::of(value, 2);
+  return array != nullptr && array->shape[0] == size && array->shape[1] == size;
 }
 
 /// Calls `use` with a map of a matrix of doubles that lies row after row, or column after column.
-bool with_plain_matrix(const Buffer& buffer, auto use) {
-  if (!buffer || buffer->ndim != 2 || std::string_view(buffer->format) != "d") return false;
-  const auto* const values = static_cast<const double*>(buffer->buf);
-  const Index rows = buffer->shape[0], columns = buffer->shape[1], step = sizeof(double);
-  if (buffer->strides[1] == step && buffer->strides[0] == step * columns)
+bool with_plain_matrix(nb::handle value, auto use) {
+  const ArrayFields* const array = ArrayFields::of(value, 2);
+  if (array == nullptr || array->dtype != numpy.of_doubles.ptr() ||
+      reinterpret_cast<std::uintptr_t>(array->data) % alignof(double) != 0)
+    return false;
+  const auto* const values = reinterpret_cast<const double*>(array->data);
+  const Index rows = array->shape[0], columns = array->shape[1], step = sizeof(double);
+  if (array->strides[1] == step && array->strides[0] == step * columns)
     return use(Eigen::Map<const DenseRows>(values, rows, columns)), true;
-  if (buffer->strides[0] == step && buffer->strides[1] == step * rows)
+  if (array->strides[0] == step && array->strides[1] == step * rows)
     return use(Eigen::Map<const Matrix>(values, rows, columns)), true;
   return false;
 }
@@ -102,8 +99,7 @@ inline bool read_matrix(nb::handle value, Index size, Matrix& out) {
     }
     return true;
   }
-  const Buffer buffer(value);
-  return is_square(buffer, size) && read_buffer(buffer, out);
+  return is_square(value, size) && read_array(*ArrayFields::of(value, 2), out);
 }
 
 /// One number stands for all components. It allocates nothing if `out` has the size already.

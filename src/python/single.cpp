@@ -16,11 +16,10 @@ bool read_constraint(nb::handle given, Index size, std::vector<Term>& terms) {
   for (std::size_t k = 0; k < names.size(); ++k)
     parts[k] = nb::getattr(given, names[k], nb::none());
   const auto& [a, lb, ub, keep_feasible] = parts;
-  const Buffer flags(keep_feasible);
-  if (!flags || flags->ndim != 1 || flags->itemsize != 1) return false;
-  for (Index i = 0;
-       i < (flags->strides[0] == 0 ? std::min<Index>(1, flags->shape[0]) : flags->shape[0]); ++i) {
-    if (static_cast<const char*>(flags->buf)[i * flags->strides[0]] != 0) return false;
+  const ArrayFields* const flags = ArrayFields::of(keep_feasible, 1);
+  if (flags == nullptr || flags->dtype != numpy.of_booleans.ptr()) return false;
+  for (Index i = 0; i < flags->shape[0] && (i == 0 || flags->strides[0] != 0); ++i) {
+    if (flags->data[i * flags->strides[0]] != 0) return false;
   }
   Vector low, high;
   bool fits = read_vector(lb, low) && read_vector(ub, high);
@@ -29,7 +28,7 @@ bool read_constraint(nb::handle given, Index size, std::vector<Term>& terms) {
            matrix.rows() == high.size();
     if (fits) terms.push_back({set::Box{low, high}, matrix});
   };
-  return with_plain_matrix(Buffer(a), add) && fits;
+  return with_plain_matrix(a, add) && fits;
 }
 
 void add_terms(Function& function, nb::handle constraints, nb::handle terms, Index size) {
@@ -47,7 +46,7 @@ MatrixParts parts_of(nb::handle matrix, const char* name, Index size) {
   return nb::cast<MatrixParts>(converter("matrix")(matrix, name, size));
 }
 
-Function objective_of(nb::handle matrix, const Buffer& buffer, const Vector& q) {
+Function objective_of(nb::handle matrix, const Vector& q) {
   Function function{.affine = {}, .erased = {}, .matrix = {}, .goal = runtime::Goal::minimum};
   const auto take = [&]<class M>(const M& p) {
     if constexpr (detail::SparseMatrixType<M>) {
@@ -60,7 +59,7 @@ Function objective_of(nb::handle matrix, const Buffer& buffer, const Vector& q) 
   };
   if (matrix.is_none()) {
     take(Eigen::SparseMatrix<double>(q.size(), q.size()));
-  } else if (!is_square(buffer, q.size()) || !with_plain_matrix(buffer, take)) {
+  } else if (!is_square(matrix, q.size()) || !with_plain_matrix(matrix, take)) {
     with_map(parts_of(matrix, "P", q.size()), take);
   }
   return function;
@@ -69,11 +68,11 @@ Function objective_of(nb::handle matrix, const Buffer& buffer, const Vector& q) 
 /// Up to this order, a copy of a list takes less time than asking NumPy for an array.
 constexpr Index largest_copied = 64;
 
-Function affine_of(nb::handle matrix, const Buffer& buffer, const Vector& q) {
+Function affine_of(nb::handle matrix, const Vector& q) {
   Function function{std::make_shared<AffineFunction>(), {}, {}};
   const auto take = [&]<class M>(M&& m) { function.affine->dense.emplace(std::forward<M>(m), q); };
   const bool is_small = q.size() <= largest_copied;
-  if (!is_small || !is_square(buffer, q.size()) || !with_plain_matrix(buffer, take)) {
+  if (!is_small || !is_square(matrix, q.size()) || !with_plain_matrix(matrix, take)) {
     Matrix copy;
     is_small&& read_matrix(matrix, q.size(), copy)
         ? take(std::move(copy))
@@ -89,8 +88,7 @@ nb::object solve_once(bool is_objective, nb::handle matrix, nb::handle vector,
                       const nb::tuple& limits, nb::handle watcher, bool traced) {
   const Vector q = vector_of(vector, "q");
   const Index size = q.size();
-  const Buffer buffer(matrix);
-  Function function = is_objective ? objective_of(matrix, buffer, q) : affine_of(matrix, buffer, q);
+  Function function = is_objective ? objective_of(matrix, q) : affine_of(matrix, q);
   add_terms(function, constraints, terms, size);
   const Vector start = vector_of(x0, "x0", size);
   Vector first_multipliers;

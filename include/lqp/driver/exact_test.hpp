@@ -19,13 +19,14 @@ class ExactTest {
     growth_ = Scalar(accuracy.tight / accuracy.floor);
   }
 
-  /// Evaluates everything at x and y, and returns whether they are a solution.
-  bool passes() {
+  /// Evaluates everything at x and y, and returns whether they are a solution. The point may hold
+  /// Ax already.
+  bool passes(bool has_row_values = false) {
     at_.residual = at_.backward_error = 0;
     at_.violated_count = 0;
     size_unknowns();
     multiply_with_sizes(p_.matrix, p_.q, at_.values, at_.sizes, at_.f, at_.terms);
-    if (p_.rows > 0) measure_rows();
+    if (p_.rows > 0) measure_rows(has_row_values);
     measure_unknowns(p_.rows > 0 ? at_.gradient : at_.f);
     if (!(at_.residual < huge<Scalar>)) at_.residual = at_.backward_error = unbounded<Scalar>;
     return at_.backward_error <= tight_ && !(hides_data_ && has_diverged());
@@ -57,13 +58,14 @@ class ExactTest {
     });
   }
 
-  void measure_rows() {
+  void measure_rows(bool has_values) {
     const Index n = p_.size(), count = p_.constraints();
     const Scalar *low = p_.low, *high = p_.high, *y = at_.y, *a = p_.a;
     Scalar *const values = at_.values, *const sizes = at_.sizes;
     std::copy_n(at_.f, n, at_.gradient);
-    dot_lines(
-        values + n, p_.rows, [=](Index k) { return a + k * n; }, values, n);
+    if (!has_values)
+      dot_lines(
+          values + n, p_.rows, [=](Index k) { return a + k * n; }, values, n);
     // Most rows hold, and have no multiplier. A NaN does not hold.
     const auto is_busy = [&]<class P>(P /*kind*/, Index i) {
       const P value = P::load(values + i);

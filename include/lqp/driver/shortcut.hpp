@@ -57,10 +57,10 @@ class Shortcut final : public detail::ShortcutInterface {
       at_.y[n + k] = rows.multipliers ? rows.multipliers[k] : 0;
     }
     at_.continues = continues;
-    take_matrices(f, rows);
+    const bool has_same_rows = !take_matrices(f, rows) && continues;
     problem_.low = low, problem_.high = high;
     if (!is_valid || !exact_.start(problem_, at_)) return nullptr;
-    passes_ = detail::ExactTest<Real>(problem_, at_).passes();
+    passes_ = detail::ExactTest<Real>(problem_, at_).passes(has_same_rows);
     return at_.residual < infinity ? &at_ : nullptr;
   }
 
@@ -86,18 +86,23 @@ class Shortcut final : public detail::ShortcutInterface {
   }
 
  private:
-  void take_matrices(const Structure<double>& f, const detail::LinearRows& rows) {
+  /// Returns whether M or A has changed.
+  bool take_matrices(const Structure<double>& f, const detail::LinearRows& rows) {
     const Index n = f.q->size();
-    const bool is_new = std::exchange(of_matrix_, f.revision) != f.revision;
-    if (std::exchange(of_rows_, rows.revision) != rows.revision || is_new) ++problem_.revision;
-    if (f.sparse && is_new) {
+    const bool is_new = std::exchange(of_matrix_, f.revision) != f.revision,
+               has_changed = std::exchange(of_rows_, rows.revision) != rows.revision || is_new;
+    if (has_changed) ++problem_.revision;
+    // Products are faster by columns, which repays a copy where there will be several.
+    const bool is_copied = f.sparse || (f.dense->by_rows && rows.count > 0);
+    if (is_copied && has_changed) {
       copy_.setZero(n, n);
-      f.sparse->for_each([this](Index i, Index j, double value) { copy_(i, j) += value; });
+      f.for_each_entry([this](Index i, Index j, double value) { copy_(i, j) += value; });
     }
-    problem_.matrix = f.dense ? *f.dense : detail::DenseView<double>{copy_.data(), n, n};
+    problem_.matrix = is_copied ? detail::DenseView<double>{copy_.data(), n, n} : *f.dense;
     problem_.q = f.q->data();
     problem_.a = rows.values;
     problem_.rows = rows.count;
+    return has_changed;
   }
 
   bool take_certificate(const Options& options, Result& result) {
@@ -149,7 +154,7 @@ class Shortcut final : public detail::ShortcutInterface {
   AffineInequality<double> problem_;
   ExactPoint<double> at_;
   detail::SmallBuffer<double, 32> sides_;
-  /// Of a sparse M.
+  /// M, by columns.
   MatrixOf<Real> copy_;
   /// The memory of a certificate, while the result has none.
   VectorOf<Real> spare_;

@@ -62,8 +62,8 @@ def solve_lcp(
         lower,
         upper,
         (tol, rtol, max_iterations, time_limit, threads),
-        watcher_of(callback, log),
-        _arrays.flag(trace, "trace"),
+        watcher_of(callback, log) if log or callback is not None else None,
+        trace is not False and _arrays.flag(trace, "trace"),
     )
 
 
@@ -111,6 +111,6 @@ def solve_qp(
         lower,
         upper,
         (tol, rtol, max_iterations, time_limit, threads),
-        watcher_of(callback, log),
-        _arrays.flag(trace, "trace"),
+        watcher_of(callback, log) if log or callback is not None else None,
+        trace is not False and _arrays.flag(trace, "trace"),
     )

@@ -1,4 +1,5 @@
 #include <lqp/quadratic_program.hpp>
+#include <lqp/sensitivity/regular_program.hpp>
 
 #include "runtime/solver.hpp"
 #include "support/allocations.hpp"
@@ -121,6 +122,40 @@ TEST_CASE("new sides reach the primal-dual form too, also where an equation beco
   }
   CHECK(given.terms[0].function->sides()[0]->operator[](0) != p.low[0]);
   CHECK_THROWS_AS(solver.set_sides(p.high + Vector::Ones(13), p.high), std::invalid_argument);
+}
+
+TEST_CASE("a regular program has the general derivatives, and a degenerate one is left to them") {
+  Random random(6);
+  int regular_count = 0;
+  for (int k = 0; k < 30; ++k) {
+    const Index n = 3 + k % 6, rows = 2 * n + 1;
+    Polyhedral p(n, Curvature::definite, random);
+    const bool is_degenerate = k % 5 == 0;
+    if (is_degenerate) p.a.row(1) = 2 * p.a.row(0), p.low[1] = p.high[1] = 2 * p.low[0];
+    const Result r = runtime::solve(p.problem(), runtime::Goal::complementarity, Vector::Zero(n),
+                                    runtime::make_method({}), {});
+    Vector low(n + rows), high(n + rows);
+    low << -Vector::Ones(n), p.low;
+    high << Vector::Ones(n), p.high;
+    const Matrix by_rows = p.a.transpose();
+    const detail::RegularProgram quick(
+        {{p.m.data(), n, n}, p.q.data(), by_rows.data(), rows, low.data(), high.data()}, r);
+    CHECK_FALSE((is_degenerate && quick.is_regular()));
+    if (!quick.is_regular()) continue;
+    ++regular_count;
+    Sensitivity general(p.problem(), r);
+    const auto draw = [&](Index size) { return random.vector(size, -1, 1); };
+    const DataChange change{draw(n), draw(n), draw(n), draw(rows)};
+    const SolutionChange gradient{draw(n), draw(rows)}, ours = quick.linear(change),
+                                                        theirs = general.linear(change);
+    CHECK(ours.x.isApprox(theirs.x, 1e-7));
+    CHECK(ours.multipliers.isApprox(theirs.multipliers, 1e-7));
+    const DataChange back = quick.backward(gradient);
+    CHECK(back.f.dot(change.f) + back.lower.dot(change.lower) + back.upper.dot(change.upper) +
+              back.rows.dot(change.rows) ==
+          doctest::Approx(gradient.x.dot(theirs.x) + gradient.multipliers.dot(theirs.multipliers)));
+  }
+  CHECK(regular_count >= 20);
 }
 
 TEST_CASE("a batch of programs gives the answers of single solves, and names a bad one") {
