@@ -66,7 +66,7 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
 
   const auto active_set = Stage{solving_by<stepper::ActiveSet>(linear)}.window(t.warm_window);
   // Any proximal weight can outweigh the constraints of a badly scaled KKT matrix.
-  auto linear_solve = active_set.window(2);
+  auto linear_solve = active_set;
   linear_solve.method.reformulation.least_weight = 0;
   const auto scaled_interior = Stage{Certified{Scaled{interior}, linear}}.named("interior");
   const auto newton = Stage{Scaled{solving_by<stepper::Newton>(linear)}}.named("newton");
@@ -101,8 +101,9 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
       newton,
   };
   const Sequence sparse{
-      linear_solve.when(equations),
-      active_set.when(warm),
+      Stage{first_of(linear_solve.when(equations), active_set)}
+          .when([=](auto& p) { return equations(p) || warm(p); })
+          .window(t.warm_window),
       Stage{Spectral{}}.named("spectral").when(maybe_easy).window(t.first_order_window),
       Stage{solving_by<stepper::Penalty>(linear)}.when(grid),
       scaled_interior,

@@ -17,9 +17,11 @@ class Results {
   void load() {
     type_ = nb::object(nb::module_::import_("lqp._results").attr("Result")).release();
     for (std::size_t k = 0; k < names.size(); ++k) keys_[k] = PyUnicode_InternFromString(names[k]);
+    // The first ten fields have no default.
+    defaults_ =
+        nb::object(type_(0, 0, 0, 0, 0, 0, 0, 0, 0, 0).attr("__dict__").attr("copy")()).release();
   }
 
-  /// An attribute that has its default is left to the class.
   nb::object make(const Result& result, const Trace* trace) {
     const bool has_rows = !std::isnan(result.objective) || result.multipliers.size() > 0;
     const auto unless_nan = [](double value) {
@@ -52,12 +54,14 @@ class Results {
         unless_zero(result.linear_solves)};
     nb::object made = nb::steal(PyBaseObject_Type.tp_new(
         reinterpret_cast<PyTypeObject*>(type_.ptr()), nb::tuple().ptr(), nullptr));
-    if (!made.is_valid()) throw nb::python_error();
+    const nb::object fields = nb::steal(PyDict_Copy(defaults_.ptr()));
+    if (!made.is_valid() || !fields.is_valid()) throw nb::python_error();
     for (std::size_t k = 0; k < names.size(); ++k) {
       if (values[k].is_valid() &&
-          PyObject_GenericSetAttr(made.ptr(), keys_[k].ptr(), values[k].ptr()) != 0)
+          PyDict_SetItem(fields.ptr(), keys_[k].ptr(), values[k].ptr()) != 0)
         throw nb::python_error();
     }
+    if (PyObject_GenericSetDict(made.ptr(), fields.ptr(), nullptr) != 0) throw nb::python_error();
     return made;
   }
 
@@ -103,7 +107,7 @@ class Results {
                                     "jacobians",
                                     "linear_solves"};
   LastText status_, message_, method_;
-  nb::handle type_;
+  nb::handle type_, defaults_;
   std::array<nb::handle, names.size()> keys_;
 };
 

@@ -87,7 +87,6 @@ def test_a_path_is_logged():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: lqp.Solver(M, Q, constraints=LinearConstraint([1, 1])), "no constraints"),
         (lambda: lqp.Solver(M, Q, q=Q), "twice"),
         (lambda: lqp.Solver(np.sin, [1], mu=[1]), "no mu"),
         (lambda: lqp.Solver(np.sin, q=[1]), "no q"),

@@ -29,8 +29,11 @@ class ExactTest {
     if (p_.rows > 0) measure_rows(has_row_values);
     measure_unknowns(p_.rows > 0 ? at_.gradient : at_.f);
     if (!(at_.residual < huge<Scalar>)) at_.residual = at_.backward_error = unbounded<Scalar>;
-    return at_.backward_error <= tight_ && !(hides_data_ && has_diverged());
+    return at_.backward_error <= tight_ && shows_data();
   }
+
+  /// After `passes`: whether the point is not so large that rounding hides the data.
+  bool shows_data() const { return !(hides_data_ && has_diverged()); }
 
  private:
   /// An unknown that should be zero carries the rounding errors of the others. The floor is

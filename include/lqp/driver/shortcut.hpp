@@ -60,7 +60,10 @@ class Shortcut final : public detail::ShortcutInterface {
     const bool has_same_rows = !take_matrices(f, rows) && continues;
     problem_.low = low, problem_.high = high;
     if (!is_valid || !exact_.start(problem_, at_)) return nullptr;
-    passes_ = detail::ExactTest<Real>(problem_, at_).passes(has_same_rows);
+    detail::ExactTest<Real> test(problem_, at_);
+    // As in the driver, a start that meets the caller's own tolerance is the answer.
+    passes_ = test.passes(has_same_rows) ||
+              (rows.count == 0 && options.tolerance && meets(options) && test.shows_data());
     return at_.residual < infinity ? &at_ : nullptr;
   }
 
@@ -77,8 +80,7 @@ class Shortcut final : public detail::ShortcutInterface {
       if (outcome == Step::moved) passes_ = detail::ExactTest<Real>(problem_, at_).passes();
       if (at_.residual == infinity) return false;
     }
-    is_solved_ = passes_ && at_.residual <= options.tolerance.value_or(infinity) &&
-                 at_.backward_error <= options.rtol.value_or(infinity);
+    is_solved_ = passes_ && meets(options);
     if (!is_solved_ && !(outcome == Step::infeasible && take_certificate(options, result)))
       return false;
     report(steps, options, result);
@@ -86,6 +88,11 @@ class Shortcut final : public detail::ShortcutInterface {
   }
 
  private:
+  bool meets(const Options& options) const {
+    return at_.residual <= options.tolerance.value_or(infinity) &&
+           at_.backward_error <= options.rtol.value_or(infinity);
+  }
+
   /// Returns whether M or A has changed.
   bool take_matrices(const Structure<double>& f, const detail::LinearRows& rows) {
     const Index n = f.q->size();

@@ -2,7 +2,7 @@
 // b ≥ 0 and ab = 0.
 #pragma once
 
-#include <lqp/reformulation/detail/overshoot.hpp>
+#include <lqp/reformulation/detail/outside_iterate.hpp>
 #include <lqp/reformulation/detail/rows.hpp>
 
 namespace lqp::reformulation {
@@ -23,7 +23,7 @@ struct Semismooth {
       this->sizes = this->units.setOnes(it.x().size());
       is_affine_ = it.context().structure().affine();
       leaves_box_ = is_affine_ && requires { requires Phi::leaves_box; };
-      overshoot_.clear();
+      outside_.clear();
       if constexpr (requires { phi.least_weight; })
         this->least_weight = Scalar(phi.least_weight) * epsilon_of<Scalar>;
       weighs_ = !is_affine_ && !it.context().structure().units;
@@ -33,8 +33,8 @@ struct Semismooth {
       // φ compares x with F, so an unscaled nonlinear F is divided by its Jacobian's row sizes.
       if (weighs_ && !it.is_lagging() && !it.is_perturbed())
         it.measure_rows(this->units, this->sizes);
-      overshoot_.restore(it, it.x(), it.f()) ? this->pose_rows(it, overshoot_.x, overshoot_.f)
-                                             : this->pose_rows(it, it.f());
+      outside_.restore(it, it.x(), it.f()) ? this->pose_rows(it, outside_.x, outside_.f)
+                                           : this->pose_rows(it, it.f());
       it.error = it.is_perturbed() ? infinity_of<Scalar> : it.merit;
       this->accuracy = is_affine_ ? Scalar(1e-8) : std::clamp(it.merit, Scalar(1e-6), Scalar(1e-3));
       return true;
@@ -46,13 +46,13 @@ struct Semismooth {
     }
 
     void move(auto& it, Scalar length) {
-      if (leaves_box_) return overshoot_.move(it, length);
+      if (leaves_box_) return outside_.move(it, length);
       Equations::Rows::move(it, length);
     }
 
     Scalar merit(auto& it, const VectorOf<Scalar>& f) {
-      return overshoot_.restore(it, it.next().x, f) ? this->merit_at(it, overshoot_.x, overshoot_.f)
-                                                    : this->merit_at(it, it.next().x, f);
+      return outside_.restore(it, it.next().x, f) ? this->merit_at(it, outside_.x, outside_.f)
+                                                  : this->merit_at(it, it.next().x, f);
     }
 
     Dual<Scalar> row(Interval<Scalar> box, Index i, Scalar x, Scalar f) const {
@@ -62,7 +62,7 @@ struct Semismooth {
 
    private:
     Phi phi_;
-    detail::Overshoot<Scalar> overshoot_;
+    detail::OutsideIterate<Scalar> outside_;
     bool is_affine_ = false, weighs_ = false, leaves_box_ = false;
   };
 };

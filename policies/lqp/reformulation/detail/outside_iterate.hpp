@@ -7,7 +7,7 @@ namespace lqp::detail {
 /// Newton's iterate for an affine F, where it lies outside the box. The driver gets its projection,
 /// and F outside follows from a product with the matrix, so F is not called there.
 template <class Scalar>
-class Overshoot {
+class OutsideIterate {
   using Vector = VectorOf<Scalar>;
 
  public:
