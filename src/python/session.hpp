@@ -31,6 +31,7 @@ class Observer {
   bool operator()(const Progress& progress) {
     if (trace_) trace_->add(progress);
     if (calls_python_) remember(progress);
+    if (next_poll_ == Clock::time_point()) next_poll_ = Clock::now() + pause;
     if (watcher_.is_none() && (progress.iteration < 2 || Clock::now() < next_poll_)) return true;
     next_poll_ = Clock::now() + pause;
     const nb::gil_scoped_acquire acquired;
@@ -90,7 +91,7 @@ class Observer {
   std::optional<KeyboardWatch> keyboard_;
   Result best_;
   std::optional<nb::python_error> raised_;
-  Clock::time_point started_ = Clock::now(), next_poll_ = started_ + pause;
+  Clock::time_point started_ = calls_python_ ? Clock::now() : Clock::time_point(), next_poll_;
 };
 
 /// A solver, with the arguments and the result of Python.

@@ -52,9 +52,10 @@ class Shortcut final : public detail::ShortcutInterface {
       continues = continues && at_.values[j] == x;
       at_.values[j] = x;
     }
-    for (Index k = 0; k < rows.count; ++k) {
-      low[n + k] = rows.low[k], high[n + k] = rows.high[k];
-      at_.y[n + k] = rows.multipliers ? rows.multipliers[k] : 0;
+    if (rows.count > 0) {
+      std::copy_n(rows.low, rows.count, low + n), std::copy_n(rows.high, rows.count, high + n);
+      rows.multipliers ? std::copy_n(rows.multipliers, rows.count, at_.y + n)
+                       : std::fill_n(at_.y + n, rows.count, 0);
     }
     at_.continues = continues;
     const bool has_same_rows = !take_matrices(f, rows) && continues;

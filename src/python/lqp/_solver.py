@@ -226,7 +226,9 @@ class Solver:
             result = problem.session.solve(
                 start, problem.size, self.lower, self.upper, limits, watcher, trace
             )
-            self._keep(result, start)
+            state = self.__dict__
+            state["_last"] = (start if result.status in BAD_STARTS else result.x).copy()
+            state["_result"] = result
             return result
         except KeyboardInterrupt as interrupt:
             self._last = (interrupt.result.x if hasattr(interrupt, "result") else start).copy()
@@ -279,11 +281,6 @@ class Solver:
         left = max(self.time_limit - spent, 0) if spent else self.time_limit
         return self.tol, self.rtol, self.max_iterations, left, self.threads
 
-    def _keep(self, result: Result, start: Array) -> None:
-        last = start if result.status in BAD_STARTS else result.x
-        state = self.__dict__
-        state["_last"], state["_result"] = last.copy(), result
-
     def _change_friction(
         self, problem: MatrixProblem, W: Any, q: ArrayLike | None, x0: ArrayLike | None, law: Law
     ) -> tuple[MatrixProblem, Array]:
@@ -327,7 +324,8 @@ class Solver:
         # `follow` starts from this x and F, and the caller may change the result's own.
         private = copy.copy(result)
         vars(private).update(x=result.x.copy(), fun=result.fun.copy())
-        self._keep(private, start)
+        self._last = (start if result.status in BAD_STARTS else result.x).copy()
+        self._result = private
         problem.args = args
         return result
 

@@ -167,24 +167,26 @@ void dot_lines(Scalar* out, Index count, auto line, const Scalar* x, Index lengt
   for (; k < count; ++k) dot_some_lines<1, Absolute>(out + k, from_k, x, length);
 }
 
-/// Sets f = q + Mx and terms = |M|·sizes, for the `Packs` packs of rows from `first` on.
+/// Sets f = q + Mx and terms = |M|·sizes, for the `Packs` packs of rows from `first` on. One that
+/// would pass the end overlaps the one before it.
 template <int Packs, class P, class Scalar>
 [[gnu::always_inline]] inline void multiply_some_rows(const DenseView<Scalar>& m, const Scalar* q,
                                                       const Scalar* x, const Scalar* sizes,
                                                       Index first, Scalar* f, Scalar* terms) {
   std::array<P, Packs> sums, absolute;
-  unrolled<Packs>([&](int p) { sums[p] = P::load(q + first + p * P::width), absolute[p] = 0; });
+  std::array<Index, Packs> rows;
+  unrolled<Packs>([&](int p) {
+    rows[p] = std::min(first + p * P::width, m.size - P::width);
+    sums[p] = P::load(q + rows[p]), absolute[p] = 0;
+  });
   for (Index j = 0; j < m.size; ++j) {
     unrolled<Packs>([&](int p) {
-      const P entries = P::load(m.line(j) + first + p * P::width);
+      const P entries = P::load(m.line(j) + rows[p]);
       sums[p] = sums[p] + entries * x[j];
       absolute[p] = absolute[p] + abs(entries) * sizes[j];
     });
   }
-  unrolled<Packs>([&](int p) {
-    sums[p].store(f + first + p * P::width);
-    absolute[p].store(terms + first + p * P::width);
-  });
+  unrolled<Packs>([&](int p) { sums[p].store(f + rows[p]), absolute[p].store(terms + rows[p]); });
 }
 
 /// f = q + Mx and terms = |M|·sizes.
@@ -201,11 +203,10 @@ void multiply_with_sizes(const DenseView<Scalar>& m, const Scalar* q, const Scal
         terms, n, [&](Index k) { return m.line(k); }, sizes, n);
     for (; i < n; ++i) f[i] += q[i];
   }
-  for (; i + 4 * P::width <= n; i += 4 * P::width)
+  for (; i + 2 * P::width < n; i += 4 * P::width)
     multiply_some_rows<4, P>(m, q, x, sizes, i, f, terms);
-  // The last pack overlaps the one before it.
   for (; i < n && n >= P::width; i += P::width)
-    multiply_some_rows<1, P>(m, q, x, sizes, std::min(i, n - P::width), f, terms);
+    multiply_some_rows<1, P>(m, q, x, sizes, i, f, terms);
   for (; i < n; ++i) multiply_some_rows<1, Pack<Scalar, 1>>(m, q, x, sizes, i, f, terms);
 }
 
