@@ -14,7 +14,8 @@ class ExactTest {
  public:
   ExactTest(const AffineInequality<Scalar>& problem, ExactPoint<Scalar>& point)
       : p_(problem), at_(point) {
-    const Accuracy accuracy = Accuracy::of(epsilon<Scalar>);
+    const Accuracy accuracy =
+        std::is_same_v<Scalar, double> ? Accuracy{} : Accuracy::of(epsilon<Scalar>);
     tight_ = Scalar(accuracy.tight), small_ = Scalar(accuracy.small);
     growth_ = Scalar(accuracy.tight / accuracy.floor);
   }
@@ -30,6 +31,22 @@ class ExactTest {
     measure_unknowns(p_.rows > 0 ? at_.gradient : at_.f);
     if (!(at_.residual < huge<Scalar>)) at_.residual = at_.backward_error = unbounded<Scalar>;
     return at_.backward_error <= tight_ && shows_data();
+  }
+
+  /// Whether some row shows that the point is no solution, and that its residual is above `least`.
+  /// The first mostly does, at a cold start. It sets only a lower bound on the residual.
+  bool fails_by(Scalar least) {
+    const Scalar* const x = at_.values;
+    for (Index i = 0; i < p_.size() && p_.rows == 0; ++i) {
+      Scalar force = p_.q[i], size = std::abs(force);
+      for (Index j = 0; j < p_.size(); ++j)
+        force += p_.matrix(i, j) * x[j], size += std::abs(p_.matrix(i, j) * x[j]);
+      const Scalar room = force > 0 ? x[i] - p_.low[i] : p_.high[i] - x[i];
+      at_.residual = std::min(std::abs(force), room);
+      if (at_.residual > least && std::abs(force) > small_ * size && room > small_ * std::abs(x[i]))
+        return true;
+    }
+    return false;
   }
 
   /// After `passes`: whether the point is not so large that rounding hides the data.

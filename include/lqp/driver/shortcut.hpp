@@ -7,7 +7,8 @@
 // - `name`, and `suits(size, rows, entries)`, which counts the entries that M and A store;
 // - `start(problem, point)`, false if it cannot solve this `AffineInequality`;
 // - `step(problem, point, deadline)`, which moves an `ExactPoint` that has failed the test;
-// - `factorizations()`; and `certificate()`, with a weight for each constraint, if it finds those.
+// - `factorizations()`; and `certificate()`, with a weight for each constraint, if it finds those;
+// - perhaps `warm_residual()`, above which it needs no F at the start.
 #pragma once
 
 #include <lqp/driver/any_shortcut.hpp>
@@ -40,7 +41,7 @@ class Shortcut final : public detail::ShortcutInterface {
     if (domain.set || f.q->size() != n || !domain.lower.fits(n) || !domain.upper.fits(n) ||
         options.max_iterations == 0 || options.precision != 0 || options.termination)
       return nullptr;
-    deadline_ = {options.time_limit, options.interrupt, options.seconds_spent};
+    std::construct_at(&deadline_, options.time_limit, options.interrupt, options.seconds_spent);
     sides_.resize(2 * count);
     at_.resize(n, count);
     double *const low = &sides_[0], *const high = low + count;
@@ -62,6 +63,11 @@ class Shortcut final : public detail::ShortcutInterface {
     problem_.low = low, problem_.high = high;
     if (!is_valid || !exact_.start(problem_, at_)) return nullptr;
     detail::ExactTest<Real> test(problem_, at_);
+    if constexpr (requires { exact_.warm_residual(); }) {
+      passes_ = false;
+      if (test.fails_by(std::max(exact_.warm_residual(), options.tolerance.value_or(0))))
+        return &at_;
+    }
     // As in the driver, a start that meets the caller's own tolerance is the answer.
     passes_ = test.passes(has_same_rows) ||
               (rows.count == 0 && options.tolerance && meets(options) && test.shows_data());

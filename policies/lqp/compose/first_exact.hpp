@@ -26,6 +26,7 @@ class FirstExact : private Exacts... {
     ((name = Exacts::name), ...);
     return steps_ = 0, true;
   }
+  double warm_residual() const { return warm_residual_; }
   Index factorizations() const { return steps_ > 0 ? factorizations_ : 0; }
 
   template <class Scalar>

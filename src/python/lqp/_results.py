@@ -12,7 +12,7 @@ from ._arrays import Array
 
 Count = TypeVar("Count")
 #: The statuses after which x is a bad start for the next solve.
-BAD_STARTS = ("infeasible", "stalled", "not_finite", "inaccurate")
+BAD_STARTS = frozenset({"infeasible", "stalled", "not_finite", "inaccurate"})
 
 
 class _Record(Mapping[str, Any], Generic[Count]):
