@@ -35,6 +35,11 @@ set(LQP_ARCH "${default_arch}" CACHE STRING "Value of -march; empty for the comp
 if(LQP_ARCH)
   add_compile_options(-march=${LQP_ARCH})
 endif()
+# GCC clears a struct with `rep stos`, whose start-up is a twentieth of a tiny solve.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_compile_options(
+    "$<$<COMPILE_LANGUAGE:CXX>:-mmemset-strategy=vector_loop:1024:noalign$<COMMA>libcall:-1:noalign>")
+endif()
 # With this mark an older processor gets a message from the loader, and not an illegal instruction.
 if(LQP_LINKER_MARKS_ARCH AND LQP_ARCH MATCHES "^x86-64-v[234]$" AND NOT LQP_PORTABLE_WHEEL)
   add_link_options(LINKER:-z,${LQP_ARCH})

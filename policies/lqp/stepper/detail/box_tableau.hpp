@@ -33,6 +33,9 @@ class BoxTableau {
   void load(auto for_each_entry, const Scalar* q, const auto& space) {
     pivot_count_ = 0;
     outcome_ = Outcome::pivoted;
+    if constexpr (requires { space.matrix; }) {
+      if (plain_ && !space.matrix.by_rows) return tableau_.assign(space.matrix, q);
+    }
     const Index size = plain_ ? space.size() : std::ssize(vector_);
     tableau_.reset(size);
     for (Index i = 0; i < size; ++i) tableau_.value(i) = plain_ ? q[i] : vector_[i];

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lqp/linalg/dense/lines.hpp>
 #include <lqp/linalg/subtract.hpp>
 #include <lqp/support/small_buffer.hpp>
 
@@ -14,7 +15,7 @@ class Tableau {
   void reset(Index size) {
     n_ = size;
     // Columns are padded to the SIMD width, so that the pivot loop has no remainder.
-    stride_ = (size + pack_width<Scalar> - 1) / pack_width<Scalar> * pack_width<Scalar>;
+    stride_ = padded<Scalar>(size);
     cells_.resize(stride_ * (size + 2));
     std::fill_n(&cells_[0], stride_ * (size + 2), 0);
     labels_.resize(3 * size + 1);
@@ -27,6 +28,13 @@ class Tableau {
     place(2 * size) = size;
     label_ = -1;
     entering_ = 2 * size;
+  }
+
+  /// `reset`, with a matrix that lies by columns.
+  void assign(const DenseView<Scalar>& m, const Scalar* q) {
+    reset(m.size);
+    for (Index j = 0; j < n_; ++j) copy_padded(m.line(j), n_, &entry(0, j));
+    copy_padded(q, n_, &value(0));
   }
 
   /// Starts again from the basis of a finished run, for the vector `q(k)`. The tableau of a
@@ -146,24 +154,45 @@ class Tableau {
   }
 
   void exchange(Index row, Index column) {
-    using P = Pack<Scalar, pack_width<Scalar>>;
-    Scalar *const first = &entry(0, 0), *const pivots = &entry(0, column);
+    constexpr Index width = pack_width<Scalar>;
+    if (stride_ == width) return exchange_in_registers<1>(row, column);
+    if (stride_ == 2 * width) return exchange_in_registers<2>(row, column);
+    if (stride_ == 3 * width) return exchange_in_registers<3>(row, column);
+    using P = WidePack<Scalar>;
+    Scalar* const pivots = &entry(0, column);
     const Scalar inverse = 1 / pivots[row];
-    const Index stride = stride_, home = row / P::width * P::width;
-    // Whole packs are stored, since a load of one would have to wait for a store of a single cell.
-    const auto is_row = P::generate([](int lane) { return lane; }) == P(row - home);
-    const P beside = P::load(pivots + home);
+    for (Index j = 0; j < n_ + 2; ++j) {
+      Scalar* const cells = &entry(0, j);
+      const Scalar weight = cells[row] * inverse;
+      if (j == column || weight == 0) continue;
+      subtract(cells, pivots, weight, stride_);
+      cells[row] = -weight;
+    }
+    for (Index i = 0; i < stride_; i += width) (inverse * P::load(pivots + i)).store(pivots + i);
+    pivots[row] = inverse;
+  }
+
+  /// It stores only whole packs, since the load of one would wait for the store of a single cell.
+  template <int Packs>
+  void exchange_in_registers(Index row, Index column) {
+    using P = WidePack<Scalar>;
+    constexpr Index stride = Packs * P::width;
+    Scalar *const first = &cells_[0], *const own = first + column * stride;
+    const Scalar inverse = 1 / own[row];
+    std::array<P, Packs> pivots, kept;
+    unrolled<Packs>([&](int p) {
+      const auto is_row = P::generate([](int lane) { return lane; }) == P(row - p * P::width);
+      pivots[p] = select(is_row, P(1), P::load(own + p * P::width));
+      kept[p] = select(is_row, P(0), P(1));
+    });
     for (Scalar *cells = first, *const end = first + (n_ + 2) * stride; cells != end;
          cells += stride) {
-      if (cells == pivots || cells[row] == 0) continue;
-      const P weight = cells[row] * inverse,
-              of_row = select(is_row, -weight, P::load(cells + home) - weight * beside);
-      for (Index i = 0; i < stride && stride > P::width; i += P::width)
-        (P::load(cells + i) - weight * P::load(pivots + i)).store(cells + i);
-      of_row.store(cells + home);
+      const P weight = cells[row] * inverse;
+      unrolled<Packs>([&](int p) {
+        (kept[p] * P::load(cells + p * P::width) - weight * pivots[p]).store(cells + p * P::width);
+      });
     }
-    for (Index i = 0; i < stride; i += P::width) (inverse * P::load(pivots + i)).store(pivots + i);
-    select(is_row, P(inverse), inverse * beside).store(pivots + home);
+    unrolled<Packs>([&](int p) { (inverse * pivots[p]).store(own + p * P::width); });
   }
 
   Index n_ = 0, stride_ = 0, entering_ = 0, label_ = -1;
