@@ -7,6 +7,7 @@
 #include <lqp/version.hpp>
 
 #include "c/session.hpp"
+#include "path_options/option_file.hpp"
 
 struct lqp_solver {  // NOLINT(readability-identifier-naming)
   explicit lqp_solver(int n) : session(n) {}
@@ -22,6 +23,12 @@ struct lqp_solver {  // NOLINT(readability-identifier-naming)
 namespace lqp::c {
 namespace {
 
+struct UnknownOption : std::runtime_error {
+  explicit UnknownOption(const std::string& name, const std::string& place = "")
+      : runtime_error(detail::text(place, place.empty() ? "" : ": ", "there is no option '", name,
+                                   "' among those of PATH that lqp knows")) {}
+};
+
 template <class Action>
 int guarded(lqp_solver* solver, Action action) noexcept {
   // A call during another one writes no message, since the two could be on different threads.
@@ -32,6 +39,8 @@ int guarded(lqp_solver* solver, Action action) noexcept {
     code = action(solver->session);
   } catch (const CallbackFailed& error) {
     code = failure(LQP_CALLBACK_FAILED, error.what());
+  } catch (const UnknownOption& error) {
+    code = failure(LQP_UNKNOWN_OPTION, error.what());
   } catch (const NotDifferentiable& error) {
     code = failure(LQP_NOT_DIFFERENTIABLE, error.what());
   } catch (const std::invalid_argument& error) {
@@ -72,6 +81,8 @@ double number_of(Session& s, std::string_view name) {
                                      {"iterations", double(r.iterations)},
                                      {"evaluations", double(r.evaluations)},
                                      {"factorizations", double(r.factorizations)},
+                                     {"jacobians", double(r.jacobians)},
+                                     {"linearisations", double(s.linearisations())},
                                      {"seconds", r.seconds}}) {
     if (name == known) return value;
   }
@@ -90,6 +101,24 @@ const Vector& vector_of(const Session& s, std::string_view name) {
   detail::refuse("a result has no vector '", name, "'");
 }
 
+path::Entry path_option(const char* name) {
+  const std::optional<path::Entry> entry = path::find_option(required(name, "the name"));
+  if (!entry) throw UnknownOption(name);
+  return *entry;
+}
+
+int code_of(const path::Entry& entry) {
+  return entry.kind == path::Kind::ignored ? LQP_OPTION_IGNORED : LQP_OK;
+}
+
+void take(const path::Setting& setting, path::Choices& choices) {
+  try {
+    if (!choices.set(setting.name, setting.value)) throw UnknownOption(setting.name, setting.place);
+  } catch (const std::invalid_argument& error) {
+    detail::refuse(setting.place, ": ", error.what());
+  }
+}
+
 Index counted(int count, const char* what = "rows") {
   if (count < 0) detail::refuse("the number of ", what, " is ", count);
   return count;
@@ -104,9 +133,10 @@ using c::required, c::Session;
 const char* lqp_version() { return lqp::version.data(); }
 
 const char* lqp_code_name(int code) {
-  constexpr std::array errors{"bad_input", "callback_failed", "not_differentiable", "out_of_memory",
-                              "internal_error"};
-  if (code > LQP_INACCURATE || code < LQP_INTERNAL_ERROR) return "unknown";
+  constexpr std::array errors{"bad_input",     "callback_failed", "not_differentiable",
+                              "out_of_memory", "internal_error",  "unknown_option"};
+  if (code == LQP_OPTION_IGNORED) return "option_ignored";
+  if (code > LQP_INACCURATE || code < LQP_UNKNOWN_OPTION) return "unknown";
   return code < 0 ? errors[-1 - code] : to_string(lqp::Status(code)).data();
 }
 
@@ -124,6 +154,14 @@ const char* lqp_message(const lqp_solver* solver) {
 
 int lqp_set_message_base(lqp_solver* solver, int base) {
   return c::changed(solver, [&](Session& s) { s.set_message_base(base); });
+}
+
+int lqp_set_names(lqp_solver* solver, const char* const* variables, const char* const* equations) {
+  return c::guarded(solver, [&](Session& s) {
+    s.variable_names = {variables, s.size};
+    s.equation_names = {equations, s.size};
+    return int(LQP_OK);
+  });
 }
 
 int lqp_set_function(lqp_solver* solver, lqp_function function, void* user) {
@@ -282,6 +320,40 @@ int lqp_set_progress(lqp_solver* solver, lqp_progress progress, void* user) {
     };
     return int(LQP_OK);
   });
+}
+
+int lqp_set_path_option(lqp_solver* solver, const char* name, const char* value) {
+  const std::unique_ptr<lqp_solver> scratch(solver == nullptr ? lqp_create(0) : nullptr);
+  return c::guarded(solver == nullptr ? scratch.get() : solver, [&](Session& s) {
+    const lqp::path::Entry entry = c::path_option(name);
+    lqp::path::Choices choices = s.path_options();
+    value == nullptr ? choices.unset(entry.name) : void(choices.set(name, value));
+    s.set_path_options(std::move(choices));
+    return c::code_of(entry);
+  });
+}
+
+int lqp_read_path_options(lqp_solver* solver, const char* file) {
+  return c::guarded(solver, [&](Session& s) {
+    lqp::path::Choices choices = s.path_options();
+    for (const auto& setting : lqp::path::read_option_file(required(file, "the file")))
+      c::take(setting, choices);
+    s.set_path_options(std::move(choices));
+    return int(LQP_OK);
+  });
+}
+
+int lqp_get_path_option(lqp_solver* solver, const char* name, double* value) {
+  return c::guarded(solver, [&](Session& s) {
+    const lqp::path::Entry entry = c::path_option(name);
+    double& out = *required(value, "value");
+    out = s.path_options()[entry.name].value_or(out);
+    return c::code_of(entry);
+  });
+}
+
+const char* lqp_ignored_path_options(const lqp_solver* solver) {
+  return solver == nullptr ? "" : solver->session.ignored_path_options().c_str();
 }
 
 int lqp_solve(lqp_solver* solver, double* x) {

@@ -25,11 +25,13 @@ enum {
   LQP_NOT_FINITE = 5,
   LQP_INTERRUPTED = 6,
   LQP_INACCURATE = 8,
+  LQP_OPTION_IGNORED = 9,
   LQP_BAD_INPUT = -1,
   LQP_CALLBACK_FAILED = -2,
   LQP_NOT_DIFFERENTIABLE = -3,
   LQP_OUT_OF_MEMORY = -4,
-  LQP_INTERNAL_ERROR = -5
+  LQP_INTERNAL_ERROR = -5,
+  LQP_UNKNOWN_OPTION = -6
 };
 
 /* How a matrix lies in memory: a sum of these. The last two are for the index arrays of a sparse
@@ -65,6 +67,10 @@ const char* lqp_message(const lqp_solver* solver);
 /* Whether messages count unknowns, rows and entries from 0, as at first, or from 1. It does not
    change how index arrays are read; LQP_ONE_BASED does that. */
 int lqp_set_message_base(lqp_solver* solver, int base);
+/* The n names that messages give to the unknowns and to the entries of F; they are copied. Where an
+   array or an entry is NULL, or a name is empty, messages say x[i] and F[i]. Another size forgets
+   the names. */
+int lqp_set_names(lqp_solver* solver, const char* const* variables, const char* const* equations);
 
 /* F as a function. This forgets any Jacobian; one is optional, and gets the same user pointer. */
 int lqp_set_function(lqp_solver* solver, lqp_function function, void* user);
@@ -133,6 +139,21 @@ int lqp_set_option(lqp_solver* solver, const char* name, double value);
 int lqp_set_text_option(lqp_solver* solver, const char* name, const char* value);
 int lqp_set_progress(lqp_solver* solver, lqp_progress progress, void* user);
 
+/* An option of the solver PATH, such as "major_iteration_limit" or "con_tol", with its value as
+   text; NULL takes a setting back. Returns LQP_OK if lqp heeds it, LQP_OPTION_IGNORED if it steers
+   something that only PATH has, LQP_UNKNOWN_OPTION, or LQP_BAD_INPUT for a value that does not fit.
+   The solver may be NULL, only to check. A limit on iterations above 0 needs a Jacobian or a matrix.
+ */
+int lqp_set_path_option(lqp_solver* solver, const char* name, const char* value);
+/* Sets the options of a file such as path.opt: all of them, with LQP_OK, or after an error none. */
+int lqp_read_path_options(lqp_solver* solver, const char* file);
+/* The value of an option that lqp heeds, with 1 for yes and 0 for no. If it is not set, *value
+   stays, so put your default there. This library prints nothing: "output" and the options of the
+   log are kept for the caller. Returns what lqp_set_path_option does for this name. */
+int lqp_get_path_option(lqp_solver* solver, const char* name, double* value);
+/* The full names of the options that were set and are ignored, with ", " between; or "". */
+const char* lqp_ignored_path_options(const lqp_solver* solver);
+
 /* Solves from x, and puts the answer, or the best point, there. Solve again after any change: the
    solver keeps its scaling, its ordering, its factors and its multipliers. */
 int lqp_solve(lqp_solver* solver, double* x);
@@ -144,7 +165,9 @@ int lqp_solve_batch(int count, lqp_solver* const* solvers, double* const* x, int
 void lqp_cancel(lqp_solver* solver);
 
 /* Of the last solve: "residual", "relative_residual", "error_estimate", "iterations",
-   "evaluations", "factorizations" or "seconds"; and "kinks" or "unique", of its derivatives. */
+   "evaluations", "factorizations" or "seconds"; "jacobians", by callback or by differences;
+   "linearisations", which are those that differed from the one before, and 1 for a matrix; and
+   "kinks" or "unique", of its derivatives. */
 int lqp_get_number(lqp_solver* solver, const char* name, double* value);
 /* "x", "f", "multipliers", "certificate", or the "velocities" of friction in global form. Returns
    the number of entries, and copies them if `values` is not NULL; they must then fit in `capacity`.

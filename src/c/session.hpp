@@ -8,6 +8,8 @@
 
 #include "c/callbacks.hpp"
 #include "c/friction.hpp"
+#include "c/names.hpp"
+#include "path_options/choices.hpp"
 #include "runtime/affine_function.hpp"
 #include "runtime/solver.hpp"
 
@@ -19,6 +21,7 @@ class Session {
   Index size;
   std::function<bool(const Progress&)> observer;
   std::atomic<bool> is_cancelled = false;
+  Names variable_names, equation_names;
 
   explicit Session(Index unknowns) : size(unknowns) {}
 
@@ -26,6 +29,7 @@ class Session {
     if (std::exchange(size, unknowns) == unknowns) return;
     set_callbacks({});
     clear_constraints();
+    variable_names = equation_names = {};
     bounds_ = {};
     has_given_bounds_ = false;
     has_result_ = false;
@@ -170,6 +174,7 @@ class Session {
     };
     if (name == "tol" || name == "tolerance") {
       options_.tolerance = resets ? usual.tolerance : checked(1e300);
+      path_options_.unset("convergence_tolerance");
     } else if (name == "rtol") {
       options_.rtol = resets ? infinity : checked(infinity);
     } else if (name == "max_iterations") {
@@ -177,6 +182,7 @@ class Session {
           resets ? usual.max_iterations : Index(std::min(checked(infinity, true), 1e18));
     } else if (name == "time_limit") {
       options_.time_limit = resets ? usual.time_limit : checked(infinity);
+      path_options_.unset("time_limit");
     } else if (name == "threads") {
       options_.threads = resets ? usual.threads : int(checked(1024, true));
     } else {
@@ -193,6 +199,15 @@ class Session {
     solver_.reset();
   }
 
+  const path::Choices& path_options() const { return path_options_; }
+  const std::string& ignored_path_options() const { return ignored_path_options_; }
+  void set_path_options(path::Choices given) {
+    std::string list;
+    for (const std::string& name : given.ignored()) list += (list.empty() ? "" : ", ") + name;
+    ignored_path_options_ = std::move(list);
+    path_options_ = std::move(given);
+  }
+
   const Result& solve(const double* start) {
     // A request to cancel is spent on this solve, even if that ends with an exception.
     const auto clear = [](std::atomic<bool>* flag) { *flag = false; };
@@ -203,8 +218,11 @@ class Session {
     Options options = options_;
     options.observer = observer;
     options.interrupt = &is_cancelled;
+    impose_path_options(options);
     velocities_.resize(0);
     global_ ? result_ = solve_global(x, options) : result_ = run(x, options);
+    limit_.conclude(result_);
+    count_linearisations();
     has_result_ = true;
     multipliers_.reset();
     is_current_ = true;
@@ -216,6 +234,7 @@ class Session {
     if (!has_result_) detail::refuse("there is no result; call lqp_solve first");
     return result_;
   }
+  Index linearisations() const { return linearisations_; }
   const Vector& velocities() const { return velocities_; }
   Sensitivity& sensitivity() {
     const Result& last = result();
@@ -227,6 +246,25 @@ class Session {
   }
 
  private:
+  void impose_path_options(Options& options) {
+    path_options_.apply(options);
+    limit_ = path_options_.linearisation_limit();
+    // A matrix is one linearisation, and is solved faster if nothing watches.
+    if (limit_.allows_steps() && callbacks_.values == nullptr) return;
+    if (limit_.allows_steps() && !limit_.option().empty() && !callbacks_.has_jacobian()) {
+      detail::refuse(limit_.option(),
+                     " counts the changes of the Jacobian, but F has none; give one, or set "
+                     "max_iterations instead");
+    }
+    limit_.impose(options);
+  }
+  void count_linearisations() {
+    if (callbacks_.has_jacobian()) result_.jacobians = limit_.jacobians();
+    linearisations_ = callbacks_.has_jacobian()      ? limit_.linearisations()
+                      : callbacks_.values != nullptr ? result_.jacobians
+                                                     : 1;
+  }
+
   const Result& run(ConstVectorRef start, const Options& options) {
     if (!solver_) solver_ = std::make_unique<runtime::Solver>(problem(), method(), terms_);
     if (!contact_) {
@@ -235,6 +273,8 @@ class Session {
     }
     solver_->options() = options;
     solver_->set_message_base(message_base_);
+    variable_names.replace(solver_->options().variable_name, 'x', message_base_);
+    equation_names.replace(solver_->options().equation_name, 'F', message_base_);
     if (multipliers_) solver_->set_multipliers(*multipliers_);
     return solver_->solve(start);
   }
@@ -283,11 +323,11 @@ class Session {
     return box;
   }
 
-  Problem<AnyFunction> problem() const {
+  Problem<AnyFunction> problem() {
     if (contact_) return {AnyFunction::sharing(contact_), AnySet(cones_of(*contact_))};
     if (affine_) return {AnyFunction::sharing(affine_)};
     if (callbacks_.values == nullptr) detail::refuse("there is no F; set a function or a matrix");
-    return {callbacks_.erased(message_base_)};
+    return {callbacks_.erased(message_base_, limit_)};
   }
 
   AnyMethod method() const {
@@ -314,6 +354,10 @@ class Session {
   std::optional<Vector> multipliers_;
   Index message_base_ = 0;
   Options options_{.rtol = infinity};
+  path::Choices path_options_;
+  std::string ignored_path_options_;
+  path::LinearisationLimit limit_;
+  Index linearisations_ = 0;
   std::map<std::string, double> parameters_;
   std::map<std::string, std::string> choices_;
   std::unique_ptr<runtime::Solver> solver_;

@@ -1,18 +1,27 @@
 #include "cli/ampl_options.hpp"
 
-#include "cli/ampl_option_names.hpp"
+#include "path_options/choices.hpp"
 
 namespace lqp::cli {
 namespace {
 
-/// PATH lets each word of a name be cut to three letters, as in "con_tol".
-bool abbreviates(const std::string& given, std::string_view name) {
-  const Words parts = split(given, '_'), whole = split(std::string(name), '_');
-  return std::equal(parts.begin(), parts.end(), whole.begin(), whole.end(),
-                    [](const std::string& part, const std::string& word) {
-                      return part == word || (part.size() >= 3 && word.starts_with(part));
-                    });
-}
+/// The names that other AMPL solvers use, each with the flag of `solve` that it stands for; and
+/// those of the protocol itself. PATH's own are in path_options/table.hpp.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 14> ampl_names{
+    {{"tolerance", "tol"},
+     {"max_iterations", "max-iterations"},
+     {"max_iter", "max-iterations"},
+     {"maxiter", "max-iterations"},
+     {"maxit", "max-iterations"},
+     {"iterlim", "max-iterations"},
+     {"timelimit", "time-limit"},
+     {"timelim", "time-limit"},
+     {"maxtime", "time-limit"},
+     {"reslim", "time-limit"},
+     {"logfile", "logfile"},
+     {"outlev", "outlev"},
+     {"version", "version"},
+     {"wantsol", "wantsol"}}};
 
 bool is_flag_among(const std::vector<Flag>& flags, const std::string& name) {
   return std::any_of(flags.begin(), flags.end(),
@@ -30,31 +39,20 @@ bool is_parameter_name(const std::string& name) {
   return false;
 }
 
-bool to_yes_or_no(const AmplSetting& setting) {
-  const std::string word = in_lower_case(setting.value);
-  if (word == "yes" || word == "true" || word == "on" || word == "1") return true;
-  if (word == "no" || word == "false" || word == "off" || word == "0") return false;
-  detail::refuse(setting.name, " needs yes or no, not '", setting.value, "'");
-}
-
 class Interpreter {
  public:
   void take(const AmplSetting& setting) {
-    const std::string name = in_lower_case(setting.name);
+    const std::string name = path::in_lower_case(setting.name);
     if (is_flag_among(usage_.flags, name)) return take_as(name, setting);
     if (is_parameter_name(setting.name)) {
       to_number(setting.value, setting.name);
       flags_[setting.name] = detail::text("--set=", setting.name, "=", setting.value);
       return;
     }
-    for (const auto& [known, meaning] : honoured_ampl_options) {
-      if (abbreviates(name, known)) return take_as(std::string(meaning), setting);
+    for (const auto& [known, meaning] : ampl_names) {
+      if (path::abbreviates(name, known)) return take_as(std::string(meaning), setting);
     }
-    for (const std::string& known : split(std::string(ignored_ampl_options), ' ')) {
-      if (!abbreviates(name, known)) continue;
-      if (std::count(ignored_.begin(), ignored_.end(), known) == 0) ignored_.push_back(known);
-      return;
-    }
+    if (path_.set(setting.name, setting.value)) return;
     detail::refuse("there is no option '", setting.name,
                    "' in lqp or PATH; there are method, tol, rtol, max_iterations, time_limit, "
                    "threads, output, logfile, optfile, and the axes and parameters of lqp list");
@@ -65,15 +63,24 @@ class Interpreter {
     for (const auto& [name, flag] : flags_) flags.push_back(flag);
     const Arguments arguments = parsed(flags);
     Options options = chosen_options(arguments);
-    if (cumulative_limit_) {
-      options.max_iterations = arguments.has("max-iterations")
-                                   ? std::min(options.max_iterations, *cumulative_limit_)
-                                   : *cumulative_limit_;
-    }
-    return {chosen_method(arguments), options, output_, ignored_};
+    path_.apply(options);
+    return {chosen_method(arguments), options, output(), path_.ignored(),
+            path_.linearisation_limit()};
   }
 
  private:
+  AmplOutput output() const {
+    AmplOutput output = output_;
+    for (const auto& [name, is_on] : {std::pair{"output", &output.on_screen},
+                                      {"output_initial_point_statistics", &output.suspects},
+                                      {"output_major_iterations", &output.iterations},
+                                      {"output_options", &output.options}}) {
+      if (const std::optional<double> value = path_[name]) *is_on = *value != 0;
+    }
+    output.frequency = Index(path_["output_major_iterations_frequency"].value_or(0));
+    return output;
+  }
+
   Arguments parsed(const Words& flags) const {
     return Arguments::parse(flags, usage_).value_or(Arguments());
   }
@@ -82,22 +89,13 @@ class Interpreter {
     if (is_flag_among(usage_.flags, meaning)) {
       flags_[meaning] = detail::text("--", meaning, "=", setting.value);
       check_limit(meaning, setting.name);
-    } else if (meaning == "cumulative_iteration_limit") {
-      cumulative_limit_ = to_count(setting.value, setting.name);
+      // This setting is later than any under PATH's name for it.
+      if (meaning == "tol") path_.unset("convergence_tolerance");
+      if (meaning == "time-limit") path_.unset("time_limit");
     } else if (meaning == "logfile") {
       output_.logfile = setting.value;
     } else if (meaning == "outlev") {
-      output_.on_screen = to_count(setting.value, setting.name) > 0;
-    } else if (meaning == "output") {
-      output_.on_screen = to_yes_or_no(setting);
-    } else if (meaning == "output_initial_point_statistics") {
-      output_.suspects = to_yes_or_no(setting);
-    } else if (meaning == "output_major_iterations") {
-      output_.iterations = to_yes_or_no(setting);
-    } else if (meaning == "output_major_iterations_frequency") {
-      output_.frequency = to_count(setting.value, setting.name, 1);
-    } else if (meaning == "output_options") {
-      output_.options = to_yes_or_no(setting);
+      path_.set("output", to_count(setting.value, setting.name) > 0 ? "yes" : "no");
     } else if (meaning == "wantsol") {
       const std::int64_t bits = to_count(setting.value, setting.name);
       output_.values = (bits & 2) != 0;
@@ -119,9 +117,8 @@ class Interpreter {
 
   Usage usage_{"", method_flags() + limit_flags(), ""};
   std::map<std::string, std::string> flags_;
-  std::optional<Index> cumulative_limit_;
+  path::Choices path_;
   AmplOutput output_;
-  Words ignored_;
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 
 #include "cli/ampl_settings.hpp"
 #include "cli/settings.hpp"
+#include "path_options/linearisation_limit.hpp"
 
 namespace lqp::cli {
 
@@ -20,6 +21,7 @@ struct AmplOptions {
   Options solve;
   AmplOutput output;
   Words ignored;
+  path::LinearisationLimit limit;
 };
 
 /// The last of two settings of one option counts. Throws std::invalid_argument, with the place,
