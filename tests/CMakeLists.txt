@@ -30,10 +30,15 @@ set(CMAKE_C_STANDARD 99)
 add_executable(test-c c/interface.c)
 target_link_libraries(test-c PRIVATE lqp::c Threads::Threads m)
 add_test(NAME c COMMAND test-c)
+add_executable(test-path c/path.c)
+target_include_directories(test-path PRIVATE ../src)
+target_link_libraries(test-path PRIVATE lqp-path Threads::Threads m)
+add_test(NAME path COMMAND test-path)
 
 if(LQP_SANITIZE)
   # Clang's C driver would leave out the sanitizers' support for C++.
-  set_property(TARGET test-c PROPERTY LINKER_LANGUAGE CXX)
+  set_property(TARGET test-c test-path PROPERTY LINKER_LANGUAGE CXX)
+  target_compile_definitions(test-path PRIVATE LQP_SANITIZED)
   # Instrumenting a template is slow, so the sources that share most of them are compiled together.
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.cpp policies/*.cpp io/*.cpp)
   add_doctest(sanitized ${sources})
