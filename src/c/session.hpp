@@ -8,6 +8,7 @@
 
 #include "c/callbacks.hpp"
 #include "c/friction.hpp"
+#include "c/linear_model.hpp"
 #include "c/names.hpp"
 #include "path_options/choices.hpp"
 #include "runtime/affine_function.hpp"
@@ -221,6 +222,7 @@ class Session {
     impose_path_options(options);
     velocities_.resize(0);
     global_ ? result_ = solve_global(x, options) : result_ = run(x, options);
+    if (has_stalled_on_an_lcp()) solve_linear_model(x, options);
     limit_.conclude(result_);
     count_linearisations();
     has_result_ = true;
@@ -277,6 +279,37 @@ class Session {
     equation_names.replace(solver_->options().equation_name, 'F', message_base_);
     if (multipliers_) solver_->set_multipliers(*multipliers_);
     return solver_->solve(start);
+  }
+
+  bool has_stalled_on_an_lcp() const {
+    return result_.status == Status::stalled && callbacks_.has_jacobian() && terms_.empty() &&
+           limit_.jacobians() > 1 && limit_.linearisations() == 1;
+  }
+  /// The methods for a matrix solve ill-conditioned LCPs on which those for callbacks stall. F may
+  /// be affine only where it was seen, so F itself decides on their answer.
+  void solve_linear_model(ConstVectorRef start, Options options) {
+    const auto model = linear_model(solver_->problem().function, result_.x, result_.f);
+    if (!model) return;
+    const auto spend = [&](const Result& part) {
+      options.max_iterations = std::max<Index>(0, options.max_iterations - part.iterations);
+      options.seconds_spent = part.seconds;
+    };
+    spend(result_);
+    // The caller's observer would take the iterates for a new solve.
+    options.observer = {};
+    const Result linear =
+        runtime::solve({*model, bounds_.lower, bounds_.upper}, start, method(), options);
+    if (!linear.solved()) return;
+    spend(linear);
+    options.max_iterations = std::min<Index>(options.max_iterations, 3);
+    Result checked = run(linear.x, options);
+    if (!checked.solved()) return;
+    for (const Result* part : {&linear, &std::as_const(result_)}) {
+      checked.iterations += part->iterations;
+      detail::add_counts(checked, *part);
+    }
+    checked.method = detail::text(result_.method, ", ", linear.method);
+    result_ = std::move(checked);
   }
 
   Result solve_global(ConstVectorRef start, const Options& options) {

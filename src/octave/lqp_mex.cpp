@@ -33,6 +33,26 @@ std::string text_of(const mxArray* array) {
   return text ? text.get() : "";
 }
 
+void add_field(mxArray* to, const char* name, mxArray* value) {
+  mxSetFieldByNumber(to, 0, mxAddField(to, name), value);
+}
+
+/// What a file of PATH's options says of the log, with NaN for what it leaves out.
+mxArray* log_options_in(const std::string& file) {
+  const std::unique_ptr<lqp_solver, decltype(&lqp_destroy)> solver(lqp_create(0), lqp_destroy);
+  mxArray* out = mxCreateStructMatrix(1, 1, 0, nullptr);
+  add_field(out, "code", mxCreateDoubleScalar(lqp_read_path_options(solver.get(), file.c_str())));
+  add_field(out, "message", mxCreateString(lqp_message(solver.get())));
+  add_field(out, "ignored", mxCreateString(lqp_ignored_path_options(solver.get())));
+  for (const char* name : {"output", "output_major_iterations", "output_major_iterations_frequency",
+                           "output_options"}) {
+    double value = mxGetNaN();
+    lqp_get_path_option(solver.get(), name, &value);
+    add_field(out, name, mxCreateDoubleScalar(value));
+  }
+  return out;
+}
+
 class Bridge {
  public:
   /// Ctrl-C is an exception in both programs, and must not pass through the C interface.
@@ -50,9 +70,7 @@ class Bridge {
     lqp_solver* s = solver_.get();
     const int code = pose() ? lqp_solve(s, mxGetPr(x)) : LQP_BAD_INPUT;
     mxArray* out = mxCreateStructMatrix(1, 1, 0, nullptr);
-    const auto set = [out](const char* name, mxArray* value) {
-      mxSetFieldByNumber(out, 0, mxAddField(out, name), value);
-    };
+    const auto set = [out](const char* name, mxArray* value) { add_field(out, name, value); };
     set("x", x);
     set("code", mxCreateDoubleScalar(code));
     set("status", mxCreateString(lqp_code_name(code)));
@@ -92,6 +110,8 @@ class Bridge {
                                       sparse_layout, values("low"), values("high")) == LQP_OK &&
            lqp_set_multipliers(s, values("mu")) == LQP_OK;
     }
+    if (ok && has("option_file"))
+      ok = lqp_read_path_options(s, text_of(field("option_file")).c_str()) == LQP_OK;
     const mxArray* options = field("options");
     for (int k = 0; ok && k < mxGetNumberOfFields(options); ++k) {
       const char* name = mxGetFieldNameByNumber(options, k);
@@ -190,6 +210,8 @@ class Bridge {
 
 // NOLINTNEXTLINE(readability-identifier-naming,modernize-avoid-c-arrays)
 void mexFunction(int outputs, mxArray* out[], int inputs, const mxArray* in[]) {
+  if (outputs == 1 && inputs == 1 && mxIsChar(in[0]))
+    return void(out[0] = log_options_in(text_of(in[0])));
   if (outputs != 2 || inputs != 1 || !mxIsStruct(in[0]))
     return mexErrMsgIdAndTxt("lqp:usage", "call lqp_solve or lqp_lcp");
   Bridge bridge(in[0]);

@@ -12,6 +12,7 @@ function [z, f, J, mu] = pathmcp(varargin)
 %   mu      their multipliers; z solves the problem of F(z) - A'*mu.
 %
 %   f and J are F and its Jacobian at the solution. Failure raises an error.
+%   Options come from the file path.opt in the current folder, if it is there.
 %
 %   See also PATHLCP, LQP_SOLVE.
   narginchk(1, 8);

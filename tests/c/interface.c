@@ -364,7 +364,139 @@ static void global_friction(void) {
   lqp_destroy(s);
 }
 
+enum { CHAIN = 500 };
+
+static int chain(void* user, int n, const double* x, double* f) {
+  for (int i = 0; i < n; ++i)
+    f[i] =
+        2 * x[i] - 1.2 * (i > 0 ? x[i - 1] : 0) - 0.8 * (i + 1 < n ? x[i + 1] : 0) + sin(i / 20.0);
+  return user != NULL;
+}
+
+static int chain_jacobian(void* user, int n, const double* x, double* entries) {
+  for (int i = 0; i < n; ++i) {
+    entries[i * n + i] = 2;
+    if (i > 0) entries[i * n + i - 1] = -1.2;
+    if (i + 1 < n) entries[i * n + i + 1] = -0.8;
+  }
+  return user != NULL || x == NULL;
+}
+
+static void an_lcp_is_one_linearisation(void) {
+  double x[CHAIN] = {0};
+  lqp_solver* s = lqp_create(CHAIN);
+  CHECK(lqp_set_path_option(s, "major_iteration_limit", "1") == LQP_OK);
+  lqp_set_function(s, chain, NULL);
+  REFUSED(lqp_solve(s, x), "major_iteration_limit counts the changes of the Jacobian");
+  lqp_set_dense_jacobian(s, chain_jacobian, LQP_BY_ROWS);
+  CHECK(lqp_solve(s, x) == LQP_SOLVED && number(s, "linearisations") == 1);
+  CHECK(number(s, "iterations") > 1 && number(s, "jacobians") > 1);
+  lqp_set_size(s, 3);
+  lqp_set_dense_matrix(s, by_rows, 3, LQP_BY_ROWS, q);
+  CHECK(solves(s) && number(s, "linearisations") == 1 && number(s, "jacobians") == 0);
+  lqp_destroy(s);
+}
+
+static int solve_from(lqp_solver* s, double start) {
+  double x[3] = {start, start, start};
+  return lqp_solve(s, x);
+}
+
+static void limits_of_path(int is_sparse) {
+  struct Model model = {0};
+  lqp_solver* s = lqp_create(3);
+  lqp_set_function(s, cubic, &model);
+  is_sparse ? lqp_set_sparse_jacobian(s, sparse, LQP_BY_ROWS)
+            : lqp_set_dense_jacobian(s, dense, LQP_BY_ROWS);
+  CHECK(solve_from(s, 30) == LQP_SOLVED && number(s, "jacobians") == model.jacobians);
+  const int steps = (int)number(s, "iterations");
+  char text[16];
+  /* The stopping test may take one more Jacobian, at the answer. */
+  snprintf(text, sizeof text, "%d", steps);
+  CHECK(steps > 4 && lqp_set_path_option(s, "MAJ_ITE_LIM", text) == LQP_OK);
+  CHECK(solve_from(s, 30) == LQP_SOLVED);
+  lqp_set_path_option(s, "major_iterations_limit", "1");
+  CHECK(solve_from(s, 30) == LQP_ITERATION_LIMIT && number(s, "iterations") <= 2);
+  CHECK(strstr(lqp_message(s), "major_iteration_limit of 1") &&
+        !strstr(lqp_message(s), "interrupt"));
+  lqp_cancel(s);
+  CHECK(solve_from(s, 30) == LQP_INTERRUPTED);
+  CHECK(lqp_set_path_option(s, "major_iteration_limit", NULL) == LQP_OK && solves(s));
+  lqp_set_path_option(s, "cumulative_iteration_limit", "1e3");
+  CHECK(solves(s));
+  lqp_destroy(s);
+}
+
+static void a_benchmark_is_checked(const char* option, int is_matrix) {
+  struct Model model = {0};
+  double x[3] = {1, 0, 2}, f[3];
+  lqp_solver* s = lqp_create(3);
+  is_matrix ? lqp_set_dense_matrix(s, by_rows, 3, LQP_BY_ROWS, q)
+            : lqp_set_function(s, cubic, &model);
+  lqp_set_path_option(s, option, "0");
+  CHECK(lqp_solve(s, x) == LQP_SOLVED && number(s, "residual") == 0);
+  x[1] = 0.25;
+  CHECK(lqp_solve(s, x) == LQP_ITERATION_LIMIT && strstr(lqp_message(s), option));
+  CHECK(x[0] == 1 && x[1] == 0.25 && x[2] == 2 && number(s, "residual") == 0.25);
+  CHECK(lqp_get_vector(s, "f", f, 3) == 3 && f[0] == 0.25);
+  lqp_destroy(s);
+}
+
+static void options_of_path(void) {
+  CHECK(lqp_set_path_option(NULL, "con_tol", "1D-8") == LQP_OK);
+  CHECK(lqp_set_path_option(NULL, "con_tol", "1,5") == LQP_BAD_INPUT);
+  CHECK(lqp_set_path_option(NULL, "nms", "no") == LQP_OPTION_IGNORED);
+  CHECK(lqp_set_path_option(NULL, "precision", "1") == LQP_UNKNOWN_OPTION);
+  CHECK(strcmp(lqp_code_name(LQP_UNKNOWN_OPTION), "unknown_option") == 0);
+  lqp_solver* s = lqp_create(3);
+  lqp_set_dense_matrix(s, by_rows, 3, LQP_BY_ROWS, q);
+  REFUSED(lqp_set_path_option(s, "maj_ite_lim", "-1"), "maj_ite_lim needs a whole number");
+  REFUSED(lqp_set_path_option(s, "time_limit", "-1"), "time_limit");
+  REFUSED(lqp_read_path_options(s, "absent.opt"), "absent.opt: cannot read");
+  double value = 7;
+  CHECK(lqp_get_path_option(s, "output", &value) == LQP_OK && value == 7);
+  lqp_set_path_option(s, "output", "No");
+  CHECK(lqp_get_path_option(s, "output", &value) == LQP_OK && value == 0);
+  lqp_set_path_option(s, "cra_met", "none");
+  lqp_set_path_option(s, "nms", "no");
+  lqp_set_path_option(s, "crash_method", "none");
+  CHECK(strcmp(lqp_ignored_path_options(s), "crash_method, nms") == 0);
+  /* Of two names for the tolerance, the one that was set last counts. */
+  lqp_set_option(s, "tol", 1e-9);
+  lqp_set_path_option(s, "convergence_tolerance", "99");
+  CHECK(solve_from(s, 3) == LQP_SOLVED && number(s, "iterations") == 0);
+  lqp_set_option(s, "tol", 1e-9);
+  CHECK(solves(s));
+  lqp_destroy(s);
+}
+
+static void names(void) {
+  char wage[] = "wage";
+  const char *variables[3] = {NULL, wage, ""}, *equations[3] = {"goods", "labour", "land"};
+  double x[3] = {0, NAN, 0};
+  struct Model model = {0};
+  lqp_solver* s = lqp_create(3);
+  lqp_set_function(s, cubic, &model);
+  CHECK(lqp_set_names(s, variables, equations) == LQP_OK);
+  wage[0] = 'p';
+  REFUSED(lqp_solve(s, x), "start of wage");
+  x[0] = NAN;
+  REFUSED(lqp_solve(s, x), "start of x[0]");
+  lqp_set_names(s, NULL, NULL);
+  x[0] = 0;
+  REFUSED(lqp_solve(s, x), "start of x[1]");
+  lqp_destroy(s);
+}
+
 int main(void) {
+  an_lcp_is_one_linearisation();
+  for (int k = 0; k < 2; ++k) {
+    limits_of_path(k);
+    a_benchmark_is_checked("cumulative_iteration_limit", k);
+    a_benchmark_is_checked("major_iteration_limit", k);
+  }
+  options_of_path();
+  names();
   friction();
   global_friction();
   bounds_and_sides();

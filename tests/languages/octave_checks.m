@@ -137,4 +137,70 @@ for rows = {{}, {'A', [1 1 1], 'RowLower', 5}}
   assert(strncmp(evalc('lqp_solve(F, [3 3 3], watching(F));'), 'seen seen', 9));
   assert(strncmp(evalc('lqp_lcp(M, q, watching(@(x) M * x + q));'), 'seen seen', 9));
 end
+
+% As RECS calls it: four outputs, and the answer in the third argument but in no copy of that.
+init = [9; 9];
+copy = init;
+[status, ~, f, J] = mcppath(2, 2.1, init, [0; 0], [1e20; 1e20], 'mcp_funjac');
+assert([status; init; f; diag(J); copy], [1; exp([1; -1]); 0; 0; exp([-1; 1]); 9; 9], 1e-6);
+[~, ~, ~, ~, z] = mcppath(2, 2, copy, [0; 0], [9; 9], 'mcp_funjac');
+assert([z; copy], [init; 9; 9], 1e-6);
+assert(mcppath(2, 2, copy, [-2; -2], [-1; -1], 'mcp_funjac'), 0);
+raises('z must be a variable', @() mcppath(2, 2, [9; 9], [0; 0], [9; 9], 'mcp_funjac'));
+global mcp_vifunc mcp_viconn mcp_viconm mcp_viconA mcp_viconb
+[mcp_vifunc, mcp_viconn, mcp_viconm, mcp_viconA, mcp_viconb] = deal('mcp_funjac', 2, 1, sparse([1 1]), 5);
+init = [9; 9; 0];
+[status, ~, ~, J] = mcppath(3, 6, init, [0; 0; 0], [1e20; 1e20; 1e20], 'mcp_vifunjac');
+[z, ~, ~, mu] = pathmcp([9; 9], [], [], @mcp_funjac, [1 1], 5);
+assert([status; init], [1; z; mu], 1e-6);
+assert(full(J), [diag(1 ./ z), [-1; -1]; 1 1 0], 1e-6);
+
+function write_options(text)
+  file = fopen('path.opt', 'w');
+  fprintf(file, text);
+  fclose(file);
+end
+
+function [f, J, domerr] = chain(z, jacflag)
+  n = numel(z);
+  J = spdiags(ones(n, 1) * [-1.2 2 -0.8], -1:1, n, n);
+  f = J * z + sin((1:n)' / 20);
+  domerr = 0;
+end
+
+folder = tempname();
+mkdir(folder);
+before = cd(folder);
+unwind_protect
+  write_options('major_iteration_limit 1');
+  raises('major_iteration_limit of 1', @() pathmcp([90; 90]));
+  assert(pathlcp(M, q), X, 1e-6);
+  [z, f] = pathmcp(zeros(500, 1), [], [], @chain);
+  assert(norm(min(z, f), Inf) < 1e-7);
+  assert(nthargout(3, @lqp_solve, F, [9; 9; 9], struct('Jacobian', 'on')), 1);
+
+  write_options('* a benchmark\r\nCUM_ITE_LIM\t0;\r\n');
+  assert(pathlcp(M, q, [], [], X), X);
+  raises('cumulative_iteration_limit is 0', @() pathlcp(M, q));
+  init = [9; 9];
+  [status, ~, f] = mcppath(2, 2, init, [0; 0], [99; 99], 'mcp_funjac');
+  assert([status; init; f], [0; 9; 9; log(9) - [1; -1]]);
+
+  write_options('convergence_tolerance 10');
+  assert(pathmcp([9; 9]), [9; 9]);
+  write_options('nms no\ncolour red');
+  raises('path.opt:2: there is no option ''colour''', @() pathlcp(M, q));
+
+  write_options('nms no\ncrash_method none');
+  assert(~isempty(strfind(evalc('pathlcp(M, q);'), 'nms, crash_method')));
+  assert(evalc('pathlcp(M, q);'), '');
+  write_options('output yes\noutput_major_iterations_frequency 2\noutput_options yes');
+  assert(~isempty(regexp(evalc('pathmcp([9; 9]);'), 'options yes\niteration +0 [^\n]*\niteration +2 .*Solved')));
+  write_options('output yes\noutput_major_iterations no');
+  assert(strncmp(evalc('pathmcp([9; 9]);'), 'Solved', 6));
+unwind_protect_cleanup
+  delete('path.opt');
+  cd(before);
+  rmdir(folder);
+end_unwind_protect
 disp('passed');

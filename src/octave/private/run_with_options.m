@@ -49,7 +49,7 @@ end
 function stop = watch(state, options, F, shape)
 % state is [iteration; residual; x].
   if strcmp(options.Display, 'iter')
-    fprintf('iteration %6d   residual %9.2e\n', state(1), state(2));
+    print_iteration(state);
   end
   stop = 0;
   if ~isempty(options.OutputFcn)
