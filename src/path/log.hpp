@@ -6,6 +6,8 @@
 
 namespace lqp::path_library {
 
+inline detail::Rounded shown(double value) { return {value, 6}; }
+
 inline void log_largest_residual(const Output& output, const Model& model, const char* where,
                                  const Values& x, const Values& f) {
   int worst = 0;
@@ -18,8 +20,9 @@ inline void log_largest_residual(const Output& output, const Model& model, const
       largest = residual, worst = i;
   }
   if (largest == 0) return output.line("At ", where, ", the residual is 0.");
-  output.line("At ", where, ", the largest residual is ", largest, ": ", model.equations[worst],
-              " = ", f[worst], ", with ", model.variables[worst], " = ", x[worst], ".");
+  output.line("At ", where, ", the largest residual is ", shown(largest), ": ",
+              model.equations[worst], " = ", shown(f[worst]), ", with ", model.variables[worst],
+              " = ", shown(x[worst]), ".");
 }
 
 /// A fixed variable asks nothing of its equation. But if it is a numeraire, that should hold by
@@ -36,8 +39,8 @@ inline void log_fixed_variables(const Output& output, const Model& model, const 
     if (model.lower[i] != model.upper[i]) continue;
     if (std::abs(f[i]) <= absolute + (std::isfinite(sizes[i]) ? relative * sizes[i] : 0)) continue;
     if (++count > most_lines) continue;
-    output.line(model.variables[i], " is fixed at ", x[i],
-                ", and its equation does not hold: ", model.equations[i], " = ", f[i], ".");
+    output.line(model.variables[i], " is fixed at ", shown(x[i]),
+                ", and its equation does not hold: ", model.equations[i], " = ", shown(f[i]), ".");
   }
   if (count > most_lines) output.line("Nor do those of ", count - most_lines, " more.");
 }

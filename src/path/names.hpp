@@ -35,7 +35,8 @@ inline std::vector<std::string> read_names(void (*callback)(void*, int, char*, i
     ++uses[names[i] = mended(buffer.data())];
   }
   for (int i = 0; i < count; ++i) {
-    if (names[i].empty()) {
+    // A row of a vector constraint that has no name comes as "[2]".
+    if (names[i].empty() || names[i][0] == '[') {
       names[i] = std::string(letter) + "[" + std::to_string(i + 1) + "]";
     } else if (uses[names[i]] > 1) {
       names[i] += "#" + std::to_string(i + 1);

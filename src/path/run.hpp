@@ -142,7 +142,7 @@ class Run {
       const int jacobians = run.model_.jacobians;
       if (std::exchange(run.jacobians_seen_, jacobians) != jacobians &&
           run.lines_++ % run.frequency_ == 0)
-        run.output_.line("  step ", iteration, ": residual ", residual);
+        run.output_.line("  step ", iteration, ": residual ", detail::Rounded{residual});
       return true;
     });
   }
@@ -151,16 +151,16 @@ class Run {
     const std::string message = lqp_message(solver_.get());
     Values f(model_.size);
     solver_.call(lqp_get_vector, "f", f.data(), model_.size);
-    output_.line("lqp: ", lqp_code_name(code), ". ", message);
+    output_.line(message);
     if (code == LQP_SOLVED) {
       log_fixed_variables(output_, model_, x, f, information.residual);
     } else if (information.distance > 0) {
       log_largest_residual(output_, model_, "the best point", x, f);
     }
-    output_.line("Major iterations ", information.major_iterations, ", steps ",
-                 information.minor_iterations, ", evaluations of F ", model_.evaluations,
-                 ", Jacobians ", model_.jacobians, ", domain errors ", model_.domain_errors,
-                 ", residual ", information.residual, ".");
+    output_.line("lqp: ", lqp_code_name(code), ". Major iterations ", information.major_iterations,
+                 ", steps ", information.minor_iterations, ", evaluations of F ",
+                 model_.evaluations, ", Jacobians ", model_.jacobians, ", domain errors ",
+                 model_.domain_errors, ", residual ", detail::Rounded{information.residual}, ".");
   }
 
   int termination(int code) const {
