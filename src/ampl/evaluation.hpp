@@ -23,8 +23,20 @@ class Evaluation {
     asl->i.congrd_mode = 2;
     asl->i.co_index_ = asl->i.cv_index_ = 0;
     for (int j = 0; j < n_var; ++j) var_e[j].v = x[j];
-    for (int k = 0; k < combc; ++k) define(var_ex[k], cexps[k]);
+    update_shared_expressions();
     for (int k = 0; k < comc1; ++k) define(var_ex1[k], cexps1[k]);
+  }
+
+  /// Writes to the caller's x. AMPL's defined variables keep their values until they are updated.
+  void move(int variable, double value) { var_e[variable].v = x_[variable] = value; }
+  void update_shared_expressions() {
+    for (int k = 0; k < combc; ++k) define(var_ex[k], cexps[k]);
+  }
+  /// Those that no other row uses.
+  void update_expressions_of(int row) {
+    if (c_cexp1st == nullptr) return;
+    for (int k = std::max(c_cexp1st[row], 0); k < std::min(c_cexp1st[row + 1], comc1); ++k)
+      define(var_ex1[k], cexps1[k]);
   }
 
   /// NaN where the row is undefined.

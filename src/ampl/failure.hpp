@@ -22,7 +22,7 @@ inline std::string worst_equations(const Equations& equations, const Result& res
   std::stable_sort(worst.begin(), worst.end(),
                    [&](Index a, Index b) { return errors[a] > errors[b]; });
   std::erase_if(worst, [&](Index k) { return errors[k] <= 1e-6 * result.residual; });
-  return first_few(std::min<Index>(std::ssize(worst), 3), 3, "; ", [&](Index i) {
+  return first_few(std::min<Index>(std::ssize(worst), 3), 3, ".\n  ", [&](Index i) {
     return detail::text(equations.name(worst[i]), " is off by ", detail::Rounded{errors[worst[i]]},
                         equations.place(worst[i], variables));
   });
@@ -45,7 +45,7 @@ inline std::string failure_message(const Equations& equations, const Result& res
   }
   std::string message = result.message;
   const auto add = [&](const std::string& lead, const std::string& list) {
-    if (!list.empty()) message += detail::text(" ", lead, ": ", list, ".");
+    if (!list.empty()) message += detail::text("\n", lead, ": ", list, ".");
   };
   if (result.status == Status::infeasible) {
     add("Equations that cannot hold", conflicting_equations(equations, result.certificate));

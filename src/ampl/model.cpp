@@ -44,8 +44,20 @@ bool is_settled(const Result& result) {
 }  // namespace
 
 Vector Model::start() const {
-  return Vector::NullaryExpr(std::ssize(file_.variables),
-                             [this](Index j) { return file_.variables[j].start; });
+  Vector variables = Vector::NullaryExpr(std::ssize(file_.variables), [this](Index j) {
+    return file_.variables[j].nearest(file_.variables[j].start);
+  });
+  file_.apply(pairing_.definitions, variables.data());
+  return variables;
+}
+
+std::vector<std::string_view> Model::started_by_definition() const {
+  std::vector<std::string_view> names;
+  for (const std::vector<NlFile::Definition>& stage : pairing_.definitions) {
+    for (const NlFile::Definition& each : stage)
+      names.emplace_back(file_.variables[each.variable].name);
+  }
+  return names;
 }
 
 Vector Model::spread(ConstVectorRef x) const {
@@ -69,8 +81,7 @@ Vector Model::within_bounds(ConstVectorRef x) const {
 Vector Model::row_values(const Vector& variables) const {
   Vector values(file_.rows.size());
   file_.bodies(variables.data(), values.data());
-  for (Index i = 0; i < values.size(); ++i)
-    values[i] -= file_.rows[i].complements < 0 ? file_.rows[i].lower : 0;
+  for (Index i = 0; i < values.size(); ++i) values[i] -= file_.rows[i].target();
   return values;
 }
 
@@ -99,6 +110,7 @@ Eigen::SparseMatrix<double> Model::jacobian(ConstVectorRef x) const {
   }
   Eigen::SparseMatrix<double> matrix(size(), size());
   matrix.setFromTriplets(entries.begin(), entries.end());
+  if (!limit_.option().empty()) limit_.note(matrix);
   return matrix;
 }
 
@@ -166,8 +178,10 @@ Result Model::checked(const Result& claim, Options options) const {
   Index worst = 0;
   errors.maxCoeff(&worst);
   result.status = claim.solved() ? Status::stalled : claim.status;
+  // A message of several lines starts with the likeliest cause.
+  const std::size_t cause = claim.solved() ? 0 : claim.message.rfind('\n') + 1;
   result.message = detail::text(
-      equations().name(worst),
+      claim.message.substr(0, cause), equations().name(worst),
       std::isfinite(errors[worst]) ? detail::text(" is off by ", detail::Rounded{errors[worst]})
                                    : " is undefined",
       was_cut_short(result)
@@ -226,14 +240,74 @@ std::vector<std::string> Model::suspects(const Vector& start) const {
   return find_suspects(equations(), all_variables(x), x, f, jacobian(x));
 }
 
-Result Model::solve(const Vector& start, const AnyMethod& method, Options options) const {
-  options.variable_name = [this](Index k) { return variable(k).name; };
-  undefined_points_ = {};
-  Result result = solve_paired(unknowns_at(start), method, options);
-  if (!result.solved()) {
-    result.message = failure_message(equations(), result, all_variables(within_bounds(result.x)),
-                                     undefined_points_);
+CheckedRows Model::checked_rows(const Result& result, const Options& options) const {
+  return {file_, pairing_, all_variables(within_bounds(result.x)), options};
+}
+
+/// A row that follows from the others gathers their errors, which a loose tolerance leaves large.
+Result Model::refined(const Result& claim, const AnyMethod& method, Options options) const {
+  options.tolerance = {};
+  options.rtol = std::optional<double>();
+  options.first_observed = 1;
+  options.max_iterations = std::max<Index>(0, options.max_iterations - claim.iterations);
+  options.time_limit = std::max(0.0, options.time_limit - claim.seconds);
+  Result closer = solve_paired(within_bounds(claim.x), method, options);
+  Result result = closer.solved() ? closer : claim;
+  add_work(result, closer.solved() ? claim : closer);
+  return result;
+}
+
+/// A defect of structure is certain, so it goes before a numerical guess.
+std::string Model::why_unsolved(const Result& result) const {
+  std::string message = failure_message(equations(), result, all_variables(within_bounds(result.x)),
+                                        undefined_points_);
+  if (pairing_.imbalance.empty()) return message;
+  return "The equations do not fit the variables: " + pairing_.imbalance + "\n" + message;
+}
+
+void Model::judge_checked_rows(Result& result, const Options& options) const {
+  using Kind = CheckedRows::Kind;
+  const CheckedRows rows = checked_rows(result, options);
+  std::string& message = result.message;
+  if (rows.fails(Kind::constant)) {
+    result.status = Status::infeasible;
+    message = rows.failures(Kind::constant) + "There is no solution. Check the fixed values.";
+  } else if (result.solved() && rows.fails(Kind::kept)) {
+    result.status = Status::stalled;
+    // The remarks on the solution of the rest may say why.
+    const std::size_t remarks = std::min(message.find('\n'), message.size());
+    message = rows.failures(Kind::kept) +
+              "Its variable is fixed, so the other equations were solved without it.\n"
+              "For a numeraire's market, Walras's law fails: check that all income is spent.\n"
+              "Otherwise free the variable, or leave out its condition." +
+              message.substr(remarks);
+  } else if (result.solved() || options.max_iterations == 0) {
+    message +=
+        "\n" + rows.failures(Kind::kept) + rows.failures(Kind::excused) + rows.confirmations();
+    message.pop_back();
+  } else {
+    return;
   }
+  if (rows.largest_error() == 0) return;
+  result.residual = std::max(result.residual, rows.largest_error());
+  result.relative_residual = result.error_estimate = NAN;
+}
+
+Result Model::solve(const Vector& start, const AnyMethod& method, Options options,
+                    const path::LinearisationLimit& limit) const {
+  options.variable_name = [this](Index k) { return variable(k).name; };
+  options.equation_name = [this](Index k) { return equations().name(k); };
+  undefined_points_ = {};
+  limit_ = limit;
+  limit_.impose(options);
+  Result result = solve_paired(unknowns_at(start), method, options);
+  if (result.solved() && (options.tolerance || options.rtol) &&
+      checked_rows(result, options).fails(CheckedRows::Kind::kept))
+    result = refined(result, method, options);
+  limit_.conclude(result);
+  if (!result.solved()) result.message = why_unsolved(result);
+  if (!pairing_.closure.empty()) result.message += "\n" + pairing_.closure;
+  judge_checked_rows(result, options);
   result.x = completed(result.x);
   if (result.certificate.size() > 0) result.certificate = spread(result.certificate);
   return result;
@@ -241,6 +315,9 @@ Result Model::solve(const Vector& start, const AnyMethod& method, Options option
 
 Vector Model::marginals(const Vector& variables) const {
   Vector marginals = Vector::Zero(std::ssize(file_.rows));
+  for (Index i = 0; i < marginals.size(); ++i) {
+    if (file_.rows[i].complements >= 0) marginals[i] = variables[file_.rows[i].complements];
+  }
   for (const Pairing::Unknown& unknown : pairing_.unknowns) {
     if (file_.rows[unknown.function.front().row].complements < 0) continue;
     for (const Pairing::Term& term : unknown.function)
@@ -253,7 +330,8 @@ Vector Model::completed(const Vector& x) const {
   Vector variables = all_variables(within_bounds(x));
   const Vector values = row_values(variables);
   for (const auto& [variable, value] : pairing_.auxiliaries) {
-    if (std::isfinite(values[value.row])) variables[variable] = value.weight * values[value.row];
+    if (std::isfinite(values[value.row]))
+      variables[variable] = file_.variables[variable].nearest(value.weight * values[value.row]);
   }
   return variables;
 }

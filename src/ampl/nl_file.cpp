@@ -90,9 +90,11 @@ void read_segments(ASL* asl, FILE* file) {
   } else {
     std::string().swap(text);
   }
-  want_xpi0 = 1;
+  want_xpi0 = 1 + 4;  // The start, and which variables have one.
   LUv = unread_bounds(asl, n_var);
   LUrhs = unread_bounds(asl, n_con);
+  // The library then notes which defined variables belong to each row.
+  if (comc1 > 0) c_cexp1st = static_cast<int*>(M1zapalloc((n_con + 1) * sizeof(int)));
   declare_set_suffixes(asl);
   fg_read(file, ASL_no_linear_cc_rhs_adjust | ASL_allow_missing_funcs);
 }
@@ -149,7 +151,7 @@ void NlFile::read() {
   const std::vector<std::string> columns = read_names(stub + ".col", "x", n_var);
   for (int j = 0; j < n_var; ++j) {
     variables.push_back({columns[j], LUv[2 * j], LUv[2 * j + 1], X0 != nullptr ? X0[j] : 0,
-                         j >= std::max(nlvc, nlvo)});
+                         j >= std::max(nlvc, nlvo), havex0 != nullptr && havex0[j] != 0});
     if (std::isunordered(LUv[2 * j], LUv[2 * j + 1]))
       throw io::FileError(path,
                           "the model is damaged: the bounds of " + columns[j] + " are missing");
@@ -191,6 +193,20 @@ void NlFile::jacobian(const double* x, double* values) const {
   }
 }
 
+void NlFile::apply(const std::vector<std::vector<Definition>>& stages, double* x) const {
+  if (stages.empty()) return;
+  Evaluation at(asl_.get(), x, false);
+  for (const std::vector<Definition>& stage : stages) {
+    if (std::ranges::any_of(stage, [&](const Definition& each) { return !rows[each.row].linear; }))
+      at.update_shared_expressions();
+    for (const auto& [variable, row, coefficient] : stage) {
+      at.update_expressions_of(row);
+      const double value = x[variable] + (rows[row].target() - at.body(row)) / coefficient;
+      if (std::isfinite(value)) at.move(variable, variables[variable].nearest(value));
+    }
+  }
+}
+
 std::string NlFile::undefined_operation(int row, const double* x) const {
   Complaints complaints;
   return Evaluation(asl_.get(), x, false, &complaints).undefined_operation(row);
@@ -226,6 +242,7 @@ NlFile::NlFile(std::string nl_path) : path(std::move(nl_path)) {
 // No object exists on which these could be called.
 void NlFile::bodies(const double*, double*) const {}
 void NlFile::jacobian(const double*, double*) const {}
+void NlFile::apply(const std::vector<std::vector<Definition>>&, double*) const {}
 std::string NlFile::undefined_operation(int, const double*) const { return ""; }
 void NlFile::write_solution(const std::string&, const double*, const double*, int) const {}
 

@@ -1,6 +1,7 @@
 // The AMPL Solver Library, whose macros stay in one file.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <string>
 #include <vector>
@@ -17,8 +18,11 @@ class NlFile {
     double lower, upper, start;
     /// Whether it enters every row linearly.
     bool linear;
+    /// If not, `start` is 0.
+    bool has_start;
 
     bool fixed() const { return lower == upper; }
+    double nearest(double x) const { return std::min(std::max(lower, x), upper); }
   };
   struct Entry {
     int variable;
@@ -34,6 +38,14 @@ class NlFile {
     int complements;
     bool linear;
     std::vector<Entry> entries;
+
+    /// The value that the body of an equality must have; 0 for any other row.
+    double target() const { return complements < 0 && lower == upper ? lower : 0; }
+  };
+  /// An equality that is linear in a variable.
+  struct Definition {
+    int variable, row;
+    double coefficient;
   };
 
   std::string path;
@@ -48,6 +60,9 @@ class NlFile {
   /// Both give NaN in the rows whose value, or derivative, is undefined at x.
   void bodies(const double* x, double* values) const;
   void jacobian(const double* x, double* values) const;
+  /// Gives each variable the value of its definition, within its bounds, unless that is undefined.
+  /// A definition may use the variables of earlier stages.
+  void apply(const std::vector<std::vector<Definition>>& stages, double* x) const;
   /// What makes a row undefined at x, as "log(0)"; empty if the library does not say.
   std::string undefined_operation(int row, const double* x) const;
 

@@ -1,131 +1,96 @@
 #include "ampl/pairing.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <span>
-#include <utility>
 
-#include "io/error.hpp"
+#include "ampl/definitions.hpp"
+#include "ampl/imbalance.hpp"
+#include "ampl/kept_conditions.hpp"
 
 namespace lqp::ampl {
 namespace {
 
-struct Use {
-  int row;
-  double coefficient;
-};
-
-[[noreturn]] void refuse_shape(const NlFile& model, const std::string& cause) {
-  throw io::FileError(model.path, "the system is not square: " + cause);
+/// An equality has the sign that makes the diagonal positive.
+std::vector<Pairing::Term> oriented(const Equation& equation, int variable) {
+  if (equation.complement >= 0) return equation.function;
+  const auto own = std::ranges::find(equation.occurrences, variable, &Occurrence::variable);
+  return {{equation.row(), own != equation.occurrences.end() && own->slope < 0 ? -1.0 : 1.0}};
 }
 
-/// The row that each variable is complementary to, or −1.
-std::vector<int> stated_pairs(const NlFile& model) {
-  std::vector<int> partner(model.variables.size(), -1);
-  for (int i = 0; i < std::ssize(model.rows); ++i) {
-    const NlFile::Row& row = model.rows[i];
-    if (row.complements < 0) {
-      if (row.lower != row.upper)
-        refuse_shape(model, row.name + " is an inequality that is complementary to no variable");
-    } else if (const int other = std::exchange(partner[row.complements], i); other >= 0) {
-      refuse_shape(model, model.variables[row.complements].name + " is complementary to both " +
-                              model.rows[other].name + " and " + row.name);
+/// Each variable's equation. Those that the matching has left over go together in any order.
+std::vector<Pairing::Unknown> unknowns_of(const System& system, const Assignment& paired) {
+  std::vector<int> equation_of = paired.equation_of, spare;
+  for (int e = int(system.equations.size()) - 1; e >= 0; --e) {
+    if (const int stated = system.equations[e].complement; stated >= 0) {
+      equation_of[stated] = e;
+    } else if (paired.variable_of[e] < 0) {
+      spare.push_back(e);
     }
   }
-  return partner;
-}
-
-/// The variables in no pair that need no equality, the unused before the fixed.
-std::vector<int> idle_variables(const NlFile& model, const std::vector<int>& partner) {
-  std::vector<bool> used(partner.size());
-  for (const NlFile::Row& row : model.rows) {
-    for (const NlFile::Entry& entry : row.entries) {
-      if (!row.linear || entry.linear_coefficient != 0) used[entry.variable] = true;
+  std::vector<Pairing::Unknown> unknowns;
+  for (int j = 0; j < std::ssize(equation_of); ++j) {
+    if (!system.is_sought[j]) continue;
+    if (equation_of[j] < 0) {
+      equation_of[j] = spare.back();
+      spare.pop_back();
     }
+    const auto [lower, upper] = system.stated_bounds(j);
+    unknowns.push_back({j, oriented(system.equations[equation_of[j]], j), lower, upper});
   }
-  std::vector<int> idle;
-  for (int j = 0; j < std::ssize(partner); ++j) {
-    if (partner[j] < 0 && (!used[j] || model.variables[j].fixed())) idle.push_back(j);
-  }
-  std::stable_partition(idle.begin(), idle.end(), [&](int j) { return !used[j]; });
-  return idle;
+  return unknowns;
 }
 
-/// The variables to leave out so that the system is square. A fixed or unused one stays if an
-/// equality would otherwise be left over, since that still has to hold.
-std::vector<Pairing::Constant> constants_of(const NlFile& model, const std::vector<int>& partner) {
-  const std::vector<int> idle = idle_variables(model, partner);
-  const auto surplus = std::ssize(model.variables) - std::ssize(model.rows);
-  if (surplus < 0 || surplus > std::ssize(idle)) {
-    const auto left_over = std::count(partner.begin(), partner.end(), -1);
-    refuse_shape(model, "beside its complementarity conditions it has " +
-                            std::to_string(left_over - std::ssize(idle)) + " variables and " +
-                            std::to_string(left_over - surplus) + " equalities" +
-                            (idle.empty() ? "" : ", not counting fixed and unused variables"));
+/// `needed` are the rows of fixed variables' conditions that determine other variables. The
+/// modeller may have meant that, or may have forgotten an equation.
+std::string describe_closure(const System& system, const Assignment& paired,
+                             const std::vector<int>& needed) {
+  std::vector<bool> is_needed(system.model.rows.size());
+  std::vector<std::string_view> conditions, undefined;
+  for (const int row : needed) {
+    is_needed[row] = true;
+    conditions.emplace_back(system.model.rows[row].name);
   }
-  std::vector<Pairing::Constant> constants;
-  for (const int j : std::span(idle).first(surplus)) {
-    const NlFile::Variable& own = model.variables[j];
-    constants.push_back({j, std::min(std::max(own.lower, own.start), own.upper)});
+  for (int j = 0; j < std::ssize(system.partner); ++j) {
+    const int e = paired.equation_of[j];
+    if (system.is_sought[j] && (e < 0 || is_needed[system.equations[e].row()]))
+      undefined.emplace_back(system.model.variables[j].name);
   }
-  return constants;
+  if (conditions.empty() || undefined.empty()) return "";
+  return "No equation defines " + by_family(undefined) +
+         ".\nThe condition of a fixed variable was used instead: " + by_family(conditions) + ".";
 }
 
 }  // namespace
 
 Pairing::Pairing(const NlFile& model) {
-  const std::vector<int> partner = stated_pairs(model);
-  const auto n = static_cast<int>(model.variables.size());
-  std::vector<std::vector<Use>> uses(n);
-  std::vector<bool> taken(model.rows.size());
-  for (int i = 0; i < std::ssize(model.rows); ++i) {
-    taken[i] = model.rows[i].complements >= 0;
-    for (const NlFile::Entry& entry : model.rows[i].entries)
-      uses[entry.variable].push_back({i, entry.linear_coefficient});
-  }
+  System system(model);
+  const std::vector<int> needed = set_aside_kept_conditions(system);
 
-  std::vector<std::vector<Term>> functions(n);
-  std::vector<bool> left_out(n);
-  constants = constants_of(model, partner);
-  for (const Constant& constant : constants) left_out[constant.variable] = true;
-  for (int j = 0; j < n; ++j) {
-    if (partner[j] < 0) continue;
-    functions[j] = {{partner[j], 1}};
-    const NlFile::Row& row = model.rows[partner[j]];
-    if (!row.linear || row.entries.size() != 1) continue;
-    const int v = row.entries[0].variable;
-    const NlFile::Variable& variable = model.variables[v];
-    if (partner[v] >= 0 || !variable.linear || uses[v].size() != 2 ||
-        std::isfinite(variable.lower) || std::isfinite(variable.upper))
-      continue;
-    const Use definition = uses[v][uses[v][0].row == partner[j] ? 1 : 0];
-    if (taken[definition.row] || definition.coefficient == 0) continue;
-    taken[definition.row] = left_out[v] = true;
-    auxiliaries.push_back({v, {definition.row, -1 / definition.coefficient}});
-    functions[j].push_back(
-        {definition.row, -row.entries[0].linear_coefficient / definition.coefficient});
-  }
-
-  // Any pairing of the rest has the same solutions; one with a positive diagonal is easier to
+  // Any pairing of the equalities has the same solutions; one with a strong diagonal is easier to
   // solve.
-  for (int j = 0; j < n; ++j) {
-    if (!functions[j].empty() || left_out[j]) continue;
-    const auto own =
-        std::find_if(uses[j].begin(), uses[j].end(), [&](Use use) { return !taken[use.row]; });
-    if (own == uses[j].end()) continue;
-    taken[own->row] = true;
-    functions[j] = {{own->row, own->coefficient < 0 ? -1.0 : 1.0}};
+  Assignment defined(system);
+  for (const Fit fit : {Fit::subject, Fit::linear_unstarted}) defined.grow(fit);
+  Assignment paired = defined;
+  for (const Fit fit : {Fit::linear, Fit::nonlinear}) paired.grow(fit);
+
+  if (const Imbalance parts(system, defined, paired); parts.exists()) imbalance = parts.describe();
+  const std::ptrdiff_t excess = system.excess();
+  if (excess < 0 || excess > std::ssize(system.idle)) refuse_shape(model, imbalance);
+  closure = describe_closure(system, paired, needed);
+  // A fixed or unused variable stays if an equality would otherwise be left over, since that still
+  // has to hold.
+  for (const int j : std::span(system.idle).last(excess)) system.is_sought[j] = true;
+  for (const int j : system.idle) {
+    const NlFile::Variable& own = model.variables[j];
+    if (!system.is_sought[j]) constants.push_back({j, own.nearest(own.start)});
   }
-  for (int j = 0, spare = 0; j < n; ++j) {
-    if (left_out[j]) continue;
-    while (functions[j].empty() && taken[spare]) ++spare;
-    if (functions[j].empty()) functions[j] = {{spare++, 1}};
-    const NlFile::Row& row = model.rows[functions[j].front().row];
-    const NlFile::Variable& variable = model.variables[j];
-    const bool stated = partner[j] >= 0;
-    unknowns.push_back({j, std::move(functions[j]),
-                        stated && std::isinf(row.upper) ? variable.lower : -HUGE_VAL,
-                        stated && std::isinf(row.lower) ? variable.upper : HUGE_VAL});
+
+  unknowns = unknowns_of(system, paired);
+  definitions = in_stages(system, unordered_definitions(system, {&defined, &paired}));
+  auxiliaries = std::move(system.auxiliaries);
+  checks = std::move(system.checks);
+  for (const Equation& equation : system.equations) {
+    if (equation.complement >= 0 && model.variables[equation.complement].fixed())
+      checks.push_back({Check::Kind::excused, equation.function, 0, 0});
   }
 }
 

@@ -30,10 +30,31 @@ struct Pairing {
     int variable;
     double value;
   };
+  /// A function that has no unknown of its own, and has to lie within bounds at the answer.
+  struct Check {
+    enum class Kind {
+      /// All its variables are fixed.
+      constant,
+      /// The condition of a variable that the file holds only as a number.
+      kept,
+      /// The F of a variable with equal bounds. Those excuse it, so it is only reported.
+      excused
+    };
+    Kind kind;
+    std::vector<Term> function;
+    double lower, upper;
+  };
 
   std::vector<Unknown> unknowns;
   std::vector<Auxiliary> auxiliaries;
   std::vector<Constant> constants;
+  std::vector<Check> checks;
+  /// Of the variables that have no start, in stages that need only earlier ones.
+  std::vector<std::vector<NlFile::Definition>> definitions;
+  /// What is under- and over-determined although the counts agree; empty if nothing is.
+  std::string imbalance;
+  /// Which variables the conditions of fixed ones have to determine; empty if none.
+  std::string closure;
 
   /// Throws io::FileError for a model that is not square.
   explicit Pairing(const NlFile& model);

@@ -5,6 +5,7 @@
 #include "cli/ampl_log.hpp"
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
+#include "io/source.hpp"
 
 namespace lqp::cli {
 namespace {
@@ -30,6 +31,21 @@ int result_code(Status status) {
   }
 }
 
+/// The message on lines of its own, without the word that the status has said.
+std::string remarks_of(const Result& result) {
+  constexpr std::string_view solved = "Solved.";
+  std::string_view rest = result.message;
+  if (rest.starts_with(solved)) rest.remove_prefix(solved.size());
+  std::string remarks;
+  while (!rest.empty()) {
+    std::string_view line = io::take_line(rest);
+    if (remarks.empty()) line.remove_prefix(std::min(line.find_first_not_of(' '), line.size()));
+    // An empty line would end the message of a .sol file.
+    if (!line.empty()) remarks += detail::text("\n", line);
+  }
+  return remarks;
+}
+
 }  // namespace
 
 int ampl_command(const Words& words) {
@@ -46,11 +62,11 @@ int ampl_command(const Words& words) {
     };
   }
   options.solve.interrupt = &catch_interrupts();
-  const Result result = model.solve(model.start(), options.method, options.solve);
+  const Result result = model.solve(model.start(), options.method, options.solve, options.limit);
   const std::string message = detail::text(
       "lqp ", version, ": ", to_string(result.status), "; residual ",
       detail::Rounded{result.residual}, " after ", detail::counted(result.iterations, "iteration"),
-      " of ", result.method, result.solved() ? "" : "\n" + result.message);
+      " of ", result.method, remarks_of(result));
   const Vector marginals = model.marginals(result.x);
   model.file().write_solution(message, result.x.data(), marginals.data(),
                               result_code(result.status));

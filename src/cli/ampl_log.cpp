@@ -6,6 +6,7 @@
 #include <lqp/version.hpp>
 #include <sstream>
 
+#include "ampl/names.hpp"
 #include "io/error.hpp"
 
 namespace lqp::cli {
@@ -34,6 +35,8 @@ void AmplLog::begin(const std::vector<AmplSetting>& settings, const Words& ignor
   }
   if (!model_.file().has_names)
     write("For names, use symbolic_solver_labels=True in Pyomo, or option auxfiles rc in AMPL.");
+  if (const auto defined = model_.started_by_definition(); !defined.empty())
+    write("Started from their definitions: " + ampl::by_family(defined));
   if (!output_.suspects || !is_read()) return;
   const Words suspects = model_.suspects(model_.start());
   if (!suspects.empty()) write("Suspect at the start:");

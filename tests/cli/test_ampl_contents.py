@@ -158,7 +158,7 @@ def test_an_unused_variable_keeps_its_start_within_its_bounds(nl):
 
 def test_a_variable_that_nothing_determines_is_refused(nl):
     path = nl([POSITIVE, FREE, (3, 3)], [Row({0: 1, 1: 1, 2: 1}, complements=0)])
-    assert "1 variables and 0 equalities" in refusal(path)
+    assert "1 equation is missing.\nNo equation defines x2.\n" in refusal(path)
 
 
 def test_the_solution_file_holds_a_fixed_variable(nl):

@@ -57,7 +57,7 @@ def test_the_last_setting_counts(run, tmp_path):
     assert run(path_options="maxit=1", lqp_options="maxit=999").code == 0
     assert run("maxit=999", "optfile=my path.opt").code == 400
     assert run(path_options="optfile='my path.opt'").code == 400
-    assert run("maxit=999", path_options='optfile="my path.opt"').code == 0
+    assert run("major_iteration_limit=999", path_options='optfile="my path.opt"').code == 0
 
 
 @pytest.mark.parametrize(
@@ -167,7 +167,8 @@ def test_a_marginal_is_the_value_of_the_complementary_variable():
 
 
 @pytest.mark.parametrize("name", ["economy", "modelling"])
-def test_the_manual_prints_what_it_shows(name, capsys, monkeypatch):
+def test_the_manual_prints_what_it_shows(name, capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(LQP).parent), prepend=os.pathsep)
     page = (Path(__file__).parents[2] / f"docs/{name}.md").read_text()
 
