@@ -142,7 +142,8 @@ int lqp_set_progress(lqp_solver* solver, lqp_progress progress, void* user);
 /* An option of the solver PATH, such as "major_iteration_limit" or "con_tol", with its value as
    text; NULL takes a setting back. Returns LQP_OK if lqp heeds it, LQP_OPTION_IGNORED if it steers
    something that only PATH has, LQP_UNKNOWN_OPTION, or LQP_BAD_INPUT for a value that does not fit.
-   The solver may be NULL, only to check. A limit on iterations above 0 needs a Jacobian or a matrix.
+   The solver may be NULL, only to check. A limit on iterations above 0 needs a Jacobian or a
+   matrix.
  */
 int lqp_set_path_option(lqp_solver* solver, const char* name, const char* value);
 /* Sets the options of a file such as path.opt: all of them, with LQP_OK, or after an error none. */
@@ -159,7 +160,8 @@ const char* lqp_ignored_path_options(const lqp_solver* solver);
 int lqp_solve(lqp_solver* solver, double* x);
 /* Sets codes[k] = lqp_solve(solvers[k], x[k]) for `count` different solvers, on so many threads; 0
    means one for each core. Callbacks run on those threads. */
-int lqp_solve_batch(int count, lqp_solver* const* solvers, double* const* x, int* codes, int threads);
+int lqp_solve_batch(int count, lqp_solver* const* solvers, double* const* x, int* codes,
+                    int threads);
 /* Ends the running call of lqp_solve, or else the next one. However that call returns, later ones
    are not affected. Another thread or a signal handler may call it. */
 void lqp_cancel(lqp_solver* solver);
