@@ -1,6 +1,6 @@
-# The layout of the wheel that scripts/build-wheel makes. All of our code is in three libraries in
+# The layout of the wheel that scripts/build-wheel makes. Our code is in three libraries in
 # lqp/_lib. The script puts an AVX2 build of them in glibc-hwcaps/x86-64-v3 below it, which the
-# dynamic loader prefers on a processor that can run it.
+# dynamic loader prefers on a processor that can run it. ../path adds a thin fourth, in one build.
 
 set(folder lqp/_lib)
 file(CONFIGURE OUTPUT empty.cpp CONTENT "")

@@ -34,6 +34,17 @@ def test_an_installed_package_is_found(tmp_path):
     assert run(tmp_path / "prefix/bin/lqp", "solve", "--problem", "josephy").startswith("solved")
 
 
+def test_the_installed_library_for_pathsolver_works_wherever_it_is_moved(tmp_path):
+    run("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
+    (library,) = (tmp_path / "prefix").rename(tmp_path / "moved").rglob("liblqp-path.so")
+    assert f"{library.parent}/liblqp-c.so" in run("ldd", library)
+    exported = run("nm", "--dynamic", "--defined-only", library).split()[2::3]
+    assert len(exported) == 18, exported
+    flags = [f"-I{ROOT}/src", library, f"-Wl,-rpath,{library.parent}", "-pthread", "-lm"]
+    run("cc", ROOT / "tests/c/path.c", "-o", tmp_path / "client", *flags)
+    run(tmp_path / "client")
+
+
 @pytest.mark.skipif(not (BUILD / "lqp-mpi").exists(), reason="PETSc is absent")
 def test_a_program_in_c_links_to_the_installed_snes_type(tmp_path):
     run("cmake", "--install", BUILD, "--prefix", tmp_path, "--component", "petsc")

@@ -19,7 +19,7 @@ examples python docs/installing.md | python
 
 echo "== It loads nothing but its own libraries and those that manylinux promises"
 package=$(echo /trial/venv/lib/python3*/site-packages/lqp)
-loaded=$(ldd "$package/_lib/lqp-program" "$package"/_native*.so)
+loaded=$(ldd "$package/_lib/lqp-program" "$package"/_native*.so; ldd "$package/_lib/liblqp-path.so")
 ! grep '=>' <<<"$loaded" | grep -Ev '=> /trial/venv/|lib(c|m|z|gcc_s|stdc\+\+)\.so' ||
   fail "it needs the libraries above"
 for library in openblas amplsolver; do
@@ -28,6 +28,9 @@ done
 if ld.so --help | grep -q 'x86-64-v3 (supported'; then
   ! grep 'liblqp-' <<<"$loaded" | grep -v /x86-64-v3/ || fail "it leaves AVX2 unused"
 fi
+
+(($(stat -c %s "$package/_lib/liblqp-path.so") * 2 < $(stat -c %s "$package/_lib/liblqp-solver.so"))) ||
+  fail "liblqp-path.so holds a solver of its own"
 
 echo "== The command finds its package wherever pip puts it"
 pip install --no-deps --target target lqp

@@ -11,6 +11,7 @@ from ._finite_sum import FiniteSum
 from ._friction import solve_friction, solve_friction_global
 from ._generator import Context
 from ._native import version as __version__
+from ._path_library import path_library
 from ._results import BatchResult, Progress, Result
 from ._sensitivity import KinkWarning, NotDifferentiable, Sensitivity, sensitivity
 from ._settings import methods, policies
@@ -35,6 +36,7 @@ __all__ = [
     "check",
     "compare",
     "methods",
+    "path_library",
     "policies",
     "root",
     "sensitivity",
