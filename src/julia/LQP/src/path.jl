@@ -1,6 +1,9 @@
-# The names of PATHSolver.jl, so that `import LQP as PATHSolver` takes its place.
+# The names of PATHSolver.jl, so that `import LQP as PATHSolver` takes its place. This calls liblqp-c and
+# not liblqp-path, whose functions can neither refuse an option nor stop for an exception or Ctrl-C.
 
 const INFINITY = 1e20
+# LQP_UNKNOWN_OPTION in lqp.h.
+const UNKNOWN_OPTION = Cint(-6)
 
 @enum(MCP_Termination, MCP_Solved = 1, MCP_NoProgress, MCP_MajorIterationLimit, MCP_MinorIterationLimit,
       MCP_TimeLimit, MCP_UserInterrupt, MCP_BoundError, MCP_DomainError, MCP_Infeasible, MCP_Error,
@@ -27,72 +30,49 @@ end
 """There is no licence to set."""
 c_api_License_SetString(::String)::Cint = 0
 
-# PATH reads only the first three letters of each word in an option's name, in any case. A name of one
-# word is compared whole, or else `precision` would pass for `preprocess`.
-function option_key(name)::String
-    words = split(lowercase(string(name)), '_')
-    return length(words) == 1 ? words[1] : join(first.(words, 3), '_')
+function set_path_option!(s::Session, name::Symbol, value)
+    code = ccall(entry(:lqp_set_path_option), Cint, (Ptr{Cvoid}, Cstring, Cstring), s.handle, name, string(value))
+    code == UNKNOWN_OPTION &&
+        throw(ArgumentError("$name is no keyword of PATHSolver.jl and no option of PATH; LQP.solve takes lqp's own"))
+    checked(s, code)
 end
 
-const HONOURED_OPTIONS = Dict(option_key(name) => meaning for (name, meaning) in pairs((
-    convergence_tolerance = :tol, major_iteration_limit = :max_iterations,
-    cumulative_iteration_limit = :max_iterations, time_limit = :time_limit)))
-
-# The keywords of PATHSolver.jl and the options of PATH that steer PATH's own method, memory or log.
-const UNNEEDED_OPTIONS = Set(option_key.(split("""
-    constraint_names generate_output jacobian_data_contiguous jacobian_linear_elements
-    jacobian_structure_constant nnz use_basics variable_names
-    chen_lambda crash_iteration_limit crash_merit_function crash_method crash_minimum_dimension
-    crash_nbchange_limit crash_perturb crash_searchtype domain_error_limit factorization_library_name
-    factorization_method gradient_searchtype gradient_step_limit infinity interrupt_limit
-    lemke_rank_deficiency_iterations lemke_start lemke_start_type license_string linear_model_perturb
-    merit_function minor_iteration_limit nms nms_initial_reference_factor nms_maximum_watchdogs
-    nms_memory_size nms_mstep_frequency nms_searchtype preprocess presolve proximal_initial_maximum
-    proximal_perturbation restart_limit return_best_point
-    output_crash_iterations output_crash_iterations_frequency output_errors
-    output_factorization_singularities output_final_degeneracy_statistics output_final_point
-    output_final_point_statistics output_final_scaling_statistics output_final_statistics
-    output_final_summary output_initial_point output_initial_point_statistics
-    output_initial_scaling_statistics output_initial_statistics output_linear_model
-    output_major_iterations output_major_iterations_frequency output_maximum_zero_listing
-    output_minor_iterations output_minor_iterations_frequency output_model_statistics output_options
-    output_preprocess output_preprocess_level output_restart_log output_time output_warnings""")))
-
-"""The limits among PATH's options, under the names of `solve`; and whether `output` is on."""
-function translated(options)
-    limits, prints = Dict{Symbol,Float64}(), true
-    for (name, value) in options
-        key = option_key(name)
-        if key == "output"
-            prints = !(value == 0 || lowercase(string(value)) in ("no", "off", "false", "0"))
-        elseif haskey(HONOURED_OPTIONS, key)
-            number = value isa Real ? value : tryparse(Float64, string(value))
-            number === nothing && throw(ArgumentError("$name must be a number, not $(repr(value))"))
-            # Two limits on the iterations both hold.
-            mergewith!(min, limits, Dict(HONOURED_OPTIONS[key] => number))
-        elseif !(key in UNNEEDED_OPTIONS)
-            throw(ArgumentError("$name is no keyword of PATHSolver.jl and no option of PATH; LQP.solve takes lqp's own"))
-        end
-    end
-    return limits, prints
+function path_option(s::Session, name::String, otherwise::Float64)::Float64
+    value = Ref(otherwise)
+    checked(s, ccall(entry(:lqp_get_path_option), Cint, (Ptr{Cvoid}, Cstring, Ref{Float64}), s.handle, name, value))
+    return value[]
 end
 
-function run_as_path(pose, lb::AbstractVector, ub::AbstractVector, z::AbstractVector, jacobians::Ref{Int};
-                     silent::Bool = false, use_start::Bool = true, options...)
-    limits, prints = translated(options)
+function set_names!(s::Session, variables, equations)
+    given(names, keyword) = isempty(names) ? fill("", s.size) : length(names) == s.size ? String.(names) :
+        throw(DimensionMismatch("$keyword has $(length(names)) entries, not $(s.size)"))
+    checked(s, ccall(entry(:lqp_set_names), Cint, (Ptr{Cvoid}, Ptr{Cstring}, Ptr{Cstring}), s.handle,
+        given(variables, "variable_names"), given(equations, "constraint_names")))
+end
+
+# The keywords that default to `nothing` are PATHSolver.jl's hints for PATH.
+function run_as_path(pose, lb::AbstractVector, ub::AbstractVector, z::AbstractVector;
+                     silent::Bool = false, use_start::Bool = true, variable_names = String[], constraint_names = String[],
+                     nnz = nothing, generate_output = nothing, use_basics = nothing, jacobian_data_contiguous = nothing,
+                     jacobian_structure_constant = nothing, jacobian_linear_elements = nothing, options...)
     n = length(lb)
     lower, upper = (map(v -> abs(v) >= INFINITY ? sign(v) * Inf : v, column(b, n, name))
                     for (b, name) in ((lb, "lb"), (ub, "ub")))
     start = use_start ? column(z, n, "z") : zeros(n)
-    all(lower .<= upper) || return MCP_BoundError, start, Information()
-    r = with_session(n) do s
+    return with_session(n) do s
+        foreach(((name, value),) -> set_path_option!(s, name, value), options)
+        all(lower .<= upper) || return MCP_BoundError, start, Information()
+        set_names!(s, variable_names, constraint_names)
         pose(s)
-        finish!(s, start; lower, upper, limits...)
+        r = finish!(s, start; lower, upper)
+        silent || path_option(s, "output", 1.0) == 0 || println("lqp: ", r.message)
+        # The Jacobian that only judges the last point is no iteration.
+        major = min(number(s, "linearisations"), r.iterations, path_option(s, "major_iteration_limit", Inf),
+                    path_option(s, "cumulative_iteration_limit", Inf))
+        return TERMINATIONS[r.status], r.x, Information(residual = r.residual, distance = sqrt(sum(abs2, r.x - start)),
+            total_time = r.seconds, major_iterations = major, minor_iterations = r.iterations,
+            function_evaluations = r.evaluations, jacobian_evaluations = number(s, "jacobians"))
     end
-    prints && !silent && println("lqp: ", r.message)
-    return TERMINATIONS[r.status], r.x, Information(residual = r.residual, distance = sqrt(sum(abs2, r.x - start)),
-        total_time = r.seconds, major_iterations = r.iterations, function_evaluations = r.evaluations,
-        jacobian_evaluations = jacobians[])
 end
 
 """
@@ -107,19 +87,18 @@ defined. Of PATH's options it heeds `convergence_tolerance`, `major_iteration_li
 have no effect. A keyword that neither PATH nor PATHSolver.jl has is refused.
 """
 function solve_mcp(F, J, lb::AbstractVector, ub::AbstractVector, z::AbstractVector; nnz::Integer = length(lb)^2, options...)
-    n, jacobians = length(lb), Ref(0)
+    n = length(lb)
     # Every call of J gets the same arrays, so J may write the pattern only at its first call.
     col, len, row, data = zeros(Cint, n), zeros(Cint, n), zeros(Cint, nnz), zeros(nnz)
     is_defined(code) = !(code isa Integer) || code == 0
     function jacobian(x::Vector{Float64})
-        jacobians[] += 1
         is_defined(J(Cint(n), Cint(nnz), x, col, len, row, data)) || return nothing
         places = [k for i in 1:n for k in col[i]:(col[i] + len[i] - 1)]
         return sparse(Int64.(row[places]), [i for i in 1:n for _ in 1:len[i]], data[places], n, n)
     end
     values(f::Vector{Float64}, x::Vector{Float64}) = is_defined(F(Cint(n), x, fill!(f, 0))) ? f : nothing
-    return run_as_path(s -> set_function!(s, values, jacobian, true), lb, ub, z, jacobians; options...)
+    return run_as_path(s -> set_function!(s, values, jacobian, true), lb, ub, z; options...)
 end
 
 solve_mcp(M::AbstractMatrix, q::AbstractVector, lb::AbstractVector, ub::AbstractVector, z::AbstractVector; options...) =
-    run_as_path(s -> set_matrix!(s, M, column(q, length(lb), "q")), lb, ub, z, Ref(0); options...)
+    run_as_path(s -> set_matrix!(s, M, column(q, length(lb), "q")), lb, ub, z; options...)

@@ -108,9 +108,19 @@ by_path(z; options...) = PATHSolver.solve_mcp(F, J, zeros(3), fill(1e20, 3), z; 
     for limit in ((; cumulative_iteration_limit = 0), (; MAJ_ITE_LIM = "0", cumulative_iteration_limit = 99))
         @test by_path(fill(9.0, 3); limit...)[1:2] == (PATHSolver.MCP_MajorIterationLimit, fill(9.0, 3))
     end
+    # A limit counts linearisations, and a linear F has one.
+    T = spdiagm(-1 => fill(-1.0, 499), 0 => fill(2.0, 500), 1 => fill(-1.0, 499))
+    status, _, info = PATHSolver.solve_mcp(T, sin.(1:500), zeros(500), fill(1e20, 500), zeros(500); silent = true, major_iteration_limit = 1)
+    @test status == PATHSolver.MCP_Solved && info.major_iterations == 1
+    @test_throws "variable_names has 1 entries" by_path(ones(3); variable_names = ["a"])
+    mktemp() do path, file
+        redirect_stdout(() -> PATHSolver.solve_mcp([1 0; 0 0], [1, -1], zeros(2), fill(1e20, 2), zeros(2); variable_names = ["wage", "rent"]), file)
+        close(file)
+        @test occursin("rent", read(path, String))
+    end
     @test_throws "convergance_limit is no keyword" by_path(ones(3); convergance_limit = 1e-9)
     @test_throws "precision is no keyword" by_path(ones(3); precision = 1e-9)
-    @test_throws "time_limit must be a number" by_path(ones(3); time_limit = "long")
+    @test_throws "time_limit needs a number, not 'long'" by_path(ones(3); time_limit = "long")
     for (output, prints) in (("yes", true), (0, false), (:no, false), (false, false))
         mktemp() do path, file
             redirect_stdout(() -> PATHSolver.solve_mcp(M, Q, zeros(3), fill(9.0, 3), zeros(3); output), file)
