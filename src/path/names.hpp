@@ -21,6 +21,7 @@ inline std::string mended(std::string name) {
     if (last + length > name.size()) name.resize(last);
   }
   if (std::ranges::count(name, '[') > std::ranges::count(name, ']')) name += ']';
+  if (std::ranges::count(name, '(') > std::ranges::count(name, ')')) name += ')';
   return name;
 }
 

@@ -293,12 +293,17 @@ static void test_names(void) {
   ENDS(job, MCP_BoundError);
 
   /* As PATHSolver.jl passes them: without their last byte. */
-  const char* const cut[] = {"P", "P", "", "", "market[\xCE\xB1,\xCE", ""};
+  const char* const cut[] = {"P", "P", "cost(a", "[2", "market[\xCE\xB1,\xCE", ""};
   job = job_of(3, 1);
   job.names = cut, job.fixed = 3;
   ENDS(job, MCP_Solved);
   SAYS(job, "F[1] = 751, with P#1 = 9");
   SAYS(job, "P#2 is fixed at 3, and its equation does not hold: market[\xCE\xB1,] =");
+  job.start = 0, job.fixed = 90;
+  job.lower = -1e20, job.cubic = 0, job.diagonal = 0.5, job.shift = 200;
+  job.options = "cumulative_iteration_limit 0";
+  ENDS(job, MCP_MinorIterationLimit);
+  SAYS(job, "F[3] = 113, with cost(a) = 0");
 }
 
 static void test_domain_errors(void) {
