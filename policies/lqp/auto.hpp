@@ -5,7 +5,9 @@
 #include <lqp/auto/thresholds.hpp>
 #include <lqp/certified.hpp>
 #include <lqp/compose/first_exact.hpp>
+#include <lqp/compose/homotopy.hpp>
 #include <lqp/driver/shortcut.hpp>
+#include <lqp/examination.hpp>
 #include <lqp/methods.hpp>
 #include <lqp/problem/problem.hpp>
 #include <lqp/stepper/primal_dual.hpp>
@@ -48,6 +50,7 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
   const auto not_tiny = [t](auto& p) { return p.size() > t.tiny_size; };
   const auto has_entries = [t](auto& p) { return t.has_entries(p); };
   const auto equations = [t](auto& p) { return t.indefinite_equations(p); };
+  const auto calibrated = [](auto& p) { return p.calibrated(); };
   const auto friction = [](auto& p) { return p.on_set() && p.structure().contact; };
 
   const auto pivoting =
@@ -70,7 +73,16 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
   linear_solve.method.reformulation.least_weight = 0;
   const auto scaled_interior = Stage{Certified{Scaled{interior}, linear}}.named("interior");
   const auto newton = Stage{Scaled{solving_by<stepper::Newton>(linear)}}.named("newton");
-  const auto smoothing = Stage{solving_by<stepper::Smoothing>(linear)}.afresh();
+  // A calibrated start shows the units and the way, and so gets other methods than a guess does.
+  const auto by_start = [=](const auto& if_calibrated, const auto& otherwise) {
+    return Stage{first_of(Stage{if_calibrated}.when(calibrated), Stage{otherwise})}.afresh();
+  };
+  const auto transient = solving_by<stepper::PseudoTransient>(linear);
+  Homotopy homotopy{transient};
+  homotopy.method.patience = 4;
+  const auto second = by_start(
+      Restarted<std::decay_t<decltype(transient)>, detail::OtherInertia>{transient}, interior);
+  const auto third = by_start(interior, solving_by<stepper::Smoothing>(linear));
   const auto anderson = Stage{Anderson{}}.named("anderson").window(t.first_order_window);
   const auto first_order =
       Stage{first_of(WhereItSuits<stepper::PrimalDual>{}, Stage{Anderson{}}.named("anderson"))};
@@ -111,18 +123,14 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
       newton,
   };
   const Sequence black_box{
-      anderson,
-      Stage{local}.named("active-set").afresh(),
-      Stage{interior}.afresh(),
-      smoothing,
-      log_ratio(3),
+      anderson,     Stage{local}.named("active-set").afresh(), second, third, log_ratio(3),
       brief_newton,
   };
   const Sequence model{
       Stage{local}.named("active-set"),
-      Stage{interior}.afresh(),
-      smoothing,
-      Stage{Restarted{solving_by<stepper::Root>(linear), 6}}.when(has_entries).afresh(),
+      second,
+      third,
+      by_start(homotopy, Restarted{solving_by<stepper::Root>(linear), 6}).when(has_entries),
       Stage{Restarted{solving_by<stepper::Marquardt>(linear), 4}}.when(has_entries).afresh(),
       log_ratio(t.most_restarts).when(has_entries),
   };
@@ -150,6 +158,10 @@ struct AutoWith {
   }
   static constexpr bool scales_itself = true;
   static constexpr bool free_of_units() { return true; }
+  template <class Scalar, bool MayBeSparse>
+  static constexpr detail::JudgeMaker<Scalar> judge_maker_for() {
+    return &detail::make_examining_judge<Scalar, MayBeSparse>;
+  }
 
   template <class Other>
   using with = AutoWith<Other>;

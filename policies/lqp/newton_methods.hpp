@@ -89,6 +89,13 @@ struct Root : NewtonDefaults {
   static constexpr int patience = 40;
 };
 
+struct PseudoTransient : NewtonDefaults {
+  static constexpr auto name = "pseudo-transient";
+  static constexpr std::tuple policies{reformulation::Calibrated{}, search::PseudoTransient{}};
+  static constexpr int patience = 15;
+  static constexpr double progress = 0.7;
+};
+
 }  // namespace lqp::detail::defaults
 
 namespace lqp::detail {
@@ -115,6 +122,17 @@ struct RandomSettings {
       method.search.damping = draw({1e-6, 1e-4, 1e-2, 1});
       method.reformulation.resizes_start = run % 2;
     }
+  }
+};
+
+/// After a failure, `pseudo-transient` runs with shorter steps in time, and then with longer ones.
+struct OtherInertia {
+  static constexpr int restarts = 2;
+
+  void operator()(int run, Random& /*random*/, auto& stepper, auto&... /*start*/) const {
+    if constexpr (requires { stepper.method.search.inertia; })
+      stepper.method.search.inertia =
+          search::PseudoTransient{}.inertia * std::array{1.0, 4.0, 0.1}[run % 3];
   }
 };
 
@@ -145,6 +163,9 @@ using Marquardt = NamedNewtonMethod<detail::defaults::Marquardt>;
 
 /// Levenberg-Marquardt steps on logarithms.
 using LogRatio = Restarted<NamedNewtonMethod<detail::defaults::LogRatio>, detail::RandomSettings>;
+
+/// Damped Newton steps in the units of the start, for a calibrated model.
+using PseudoTransient = NamedNewtonMethod<detail::defaults::PseudoTransient>;
 
 /// Newton steps on F = 0 that keep strictly inside the bounds.
 using Root = NamedNewtonMethod<detail::defaults::Root>;

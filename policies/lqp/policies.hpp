@@ -39,6 +39,7 @@
 #include <lqp/predictor/optimistic.hpp>
 #include <lqp/problem/domain/box.hpp>
 #include <lqp/problem/domain/product.hpp>
+#include <lqp/reformulation/calibrated.hpp>
 #include <lqp/reformulation/fischer_burmeister.hpp>
 #include <lqp/reformulation/interior.hpp>
 #include <lqp/reformulation/log_ratio.hpp>
@@ -51,6 +52,7 @@
 #include <lqp/search/levenberg_marquardt.hpp>
 #include <lqp/search/none.hpp>
 #include <lqp/search/proximal_point.hpp>
+#include <lqp/search/pseudo_transient.hpp>
 #include <lqp/search/regularised.hpp>
 #include <lqp/set/ball.hpp>
 #include <lqp/set/cone.hpp>
@@ -78,9 +80,10 @@ inline constexpr auto accelerators =
 inline constexpr auto reformulations =
     tuple_t<reformulation::FischerBurmeister, reformulation::Minimum, reformulation::Smoothed,
             reformulation::Interior, reformulation::Penalty, reformulation::NaturalResidual,
-            reformulation::LogRatio, reformulation::Root>;
-inline constexpr auto searches = tuple_t<search::Armijo, search::None, search::Regularised<>,
-                                         search::ProximalPoint<>, search::LevenbergMarquardt>;
+            reformulation::LogRatio, reformulation::Root, reformulation::Calibrated>;
+inline constexpr auto searches =
+    tuple_t<search::Armijo, search::None, search::Regularised<>, search::ProximalPoint<>,
+            search::LevenbergMarquardt, search::PseudoTransient>;
 inline constexpr auto linear_solvers =
     tuple_t<linear::Automatic, linear::Dense, linear::Band, linear::SparseDirect, linear::Krylov,
             linear::Multigrid, linear::Ksp>;

@@ -66,7 +66,6 @@ void Solver::set_multipliers(ConstVectorRef multipliers) {
 
 void Solver::set_message_base(Index base) {
   options().variable_name = [base](Index i) { return detail::text("x[", base + i, "]"); };
-  options().equation_name = [base](Index i) { return detail::text("F[", base + i, "]"); };
   if (parts_->with_terms) parts_->with_terms->message_base = base;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lqp/problem/operators/function_ref.hpp>
+#include <lqp/problem/report.hpp>
 #include <lqp/problem/result.hpp>
 
 namespace lqp::detail {
@@ -32,6 +33,12 @@ class AnyJudge {
   virtual bool accepts_certificate(const VectorOf<Scalar>& d, const Point<Scalar>& point) = 0;
   /// Sets the result's backward error and error estimate, and returns a remark for its message.
   virtual std::string describe(Point<Scalar>& point, ResultOf<Scalar>& result) = 0;
+  /// Lines on what is wrong with the model: after a success they end the message, and after a
+  /// failure they begin it.
+  virtual std::string examine(const Point<Scalar>& /*point*/, Status /*status*/,
+                              const Report<Scalar>& /*said*/) {
+    return {};
+  }
 };
 
 }  // namespace lqp::detail

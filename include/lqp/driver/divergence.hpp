@@ -107,4 +107,32 @@ bool has_vanishing_row(Sizes<Scalar>& sizes, const Point<Scalar>& at, Point<Scal
   return any_is_lost(back.f);
 }
 
+/// Whether F has a pole on a bound that the point leans on, as a demand 1/p has at the price 0. The
+/// residual then vanishes with the gap, although there is no solution at the bound. It calls F only
+/// if those gaps matter to some row. `sizes` must have been taken at the point.
+template <class Scalar>
+bool leans_on_pole(Sizes<Scalar>& sizes, const Point<Scalar>& point, Point<Scalar>& probe) {
+  const ErasedContext<Scalar>& context = sizes.context();
+  if (context.space.set() || !sizes.jacobian->has_entries()) return false;
+  const auto gap_of = [&](Index i) {
+    const double gap =
+        double(point.x[i] - (point.f[i] > 0 ? context.space[i].lower : context.space[i].upper));
+    const bool leans = std::abs(gap) <= sizes.accuracy.small * sizes.of_x[i] && point.f[i] != 0;
+    return leans ? gap : 0;
+  };
+  const auto gaps = VectorOf<Double<Scalar>>::NullaryExpr(point.x.size(), gap_of);
+  if (gaps.isZero(0)) return false;
+  VectorOf<Double<Scalar>> of_gaps, terms;
+  sizes.jacobian->add_up_terms(gaps.cwiseAbs(), of_gaps);
+  sizes.jacobian->add_up_terms(point.x.template cast<double>().cwiseAbs(), terms);
+  terms += point.f.template cast<double>().cwiseAbs();
+  if (!(of_gaps.array() > 0.01 * terms.array()).any()) return false;
+  probe.resize(point.x.size());
+  probe.x = point.x - (0.999 * gaps).template cast<Scalar>();
+  context.evaluate(probe.x, probe.f);
+  return ((probe.f - point.f).template cast<double>().array().abs() > 10 * terms.array() &&
+          of_gaps.array() > 0.01 * terms.array() && probe.f.array().isFinite())
+      .any();
+}
+
 }  // namespace lqp::detail

@@ -63,6 +63,7 @@ class Driver {
     report(options, result);
     if (result.solved() && domain.lower.is_unset() && !context_.structure().has_matrix())
       result.message += describe_default_bound(space_, result, options);
+    if (result.solved()) result.message += findings_;
   }
 
   /// So that the next solve allocates nothing.
@@ -291,11 +292,15 @@ class Driver {
     if (result.method.empty()) result.method = name_;
     if (!result.solved()) review_failure(said, result.status);
     const std::string remark = judge_->describe(current_, result);
+    if (said.end_of_path > 0 && result.status == Status::inaccurate)
+      result.status = Status::stalled;
+    findings_ = judge_->examine(current_, result.status, said);
     if (result.solved()) {
       (result.message = "Solved.") += remark;
     } else {
-      result.message = diagnose(result.status, space_, current_, options, ledger_, said,
-                                remark + said.remark, result.relative_residual);
+      said.not_monotone &= findings_.empty();
+      result.message = findings_ + diagnose(result.status, space_, current_, options, ledger_, said,
+                                            remark + said.remark, result.relative_residual);
     }
     next_.x = current_.x;
     next_.f = current_.f;
@@ -329,7 +334,7 @@ class Driver {
   /// `knows_last_`: between solves, `next_` holds the last result.
   bool stepped_ = false, knows_last_ = false;
   double last_correction_ = not_a_number<double>;
-  std::string name_;
+  std::string name_, findings_;
 };
 
 }  // namespace lqp::detail

@@ -11,7 +11,7 @@
 namespace lqp::detail {
 
 template <class Scalar, bool MayBeSparse>
-class Judge final : public AnyJudge<Scalar> {
+class Judge : public AnyJudge<Scalar> {
  public:
   void open(const ErasedContext<Scalar>& context, const OptionsOf<Scalar>& options,
             bool free_of_units, const Point<Scalar>& start) override {
@@ -83,6 +83,10 @@ class Judge final : public AnyJudge<Scalar> {
     return by_default_ && !options_->termination && !is_small ? rounding_remark : "";
   }
 
+ protected:
+  Sizes<Scalar>& sizes_of_test() { return sizes_; }
+  const OptionsOf<Scalar>& options() const { return *options_; }
+
  private:
   void turn_to(Point<Scalar>& point) {
     candidate_.point_ = &point;
@@ -115,8 +119,12 @@ class Judge final : public AnyJudge<Scalar> {
       remark_ = hidden_data_remark;
       return true;
     }
-    if (!is_sized || f.affine() || f.contact || !has_vanishing_row(sizes_, point, probe_))
-      return false;
+    if (f.affine() || f.contact) return false;
+    if (leans_on_pole(sizes_, point, probe_)) {
+      remark_ = " F grows without limit towards a bound, so a small residual there is no solution.";
+      return true;
+    }
+    if (!is_sized || !has_vanishing_row(sizes_, point, probe_)) return false;
     remark_ =
         " F fades away as x grows, so a small residual there does not mean that a solution is "
         "near. Try another start, or bounds.";

@@ -78,7 +78,7 @@ struct OptionsOf {
   Index first_observed = 0;
   /// Time that was spent on this solve before the call. It counts for the limit and in the result.
   double seconds_spent = 0;
-  /// The name of Fᵢ in messages; by default "F[i]".
+  /// The name of Fᵢ in messages. With it, the default method always checks that x is unique.
   std::function<std::string(Index)> equation_name = {};
 };
 

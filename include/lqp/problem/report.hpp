@@ -17,6 +17,10 @@ struct Report {
   bool returns_best = false;
   /// What the message of a failure should add.
   std::string remark = {};
+  /// If a path of solutions has ended at a fold: the share of the way that it went, and the last
+  /// relative change of each unknown.
+  double end_of_path = 0;
+  VectorOf<Scalar> drift = {};
 
   /// Calls the stepper's `report`, if it has one.
   void ask(auto& stepper, const auto& context) {
@@ -38,6 +42,8 @@ template <class Scalar, bool MayBeSparse, class MethodType>
 JudgeMaker<Scalar> judge_maker_of(const MethodType& method) {
   if constexpr (requires { method.judge_maker(); }) {
     return method.judge_maker();
+  } else if constexpr (requires { MethodType::template judge_maker_for<Scalar, MayBeSparse>(); }) {
+    return MethodType::template judge_maker_for < Scalar, is_compiled<Scalar> || MayBeSparse > ();
   } else if constexpr (requires { method.free_of_units(); }) {
     if (method.free_of_units()) return &make_judge < Scalar, is_compiled<Scalar> || MayBeSparse > ;
   }

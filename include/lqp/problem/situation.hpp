@@ -1,8 +1,14 @@
 #pragma once
 
+#include <lqp/problem/operators/function_ref.hpp>
 #include <lqp/problem/operators/native_system.hpp>
 
 namespace lqp {
+namespace detail {
+
+inline bool is_calibrated(Index rows_that_hold, Index size) { return 4 * rows_that_hold >= size; }
+
+}  // namespace detail
 
 /// Facts about the problem and the start, for the condition of a stage. Those that need a pass over
 /// the matrix are computed on demand, and cached until the matrix changes.
@@ -39,6 +45,25 @@ class Situation {
   Scalar residual() const { return residual_; }
   /// Whether a reused `Solver` starts where it last ended.
   bool continues() const { return continues_; }
+  /// Whether a nonlinear F starts at the solution of a model much like it, as an economy does at
+  /// its benchmark: a quarter of the rows hold, for unknowns that are not zero. It costs a call of
+  /// F.
+  bool calibrated() const {
+    if (affine() || on_set() || distributed()) return false;
+    const auto holding = [this](auto holds) {
+      Index count = 0;
+      for (Index i = 0; i < size_; ++i) count += Index(x_[i] != 0 && holds(i));
+      return detail::is_calibrated(count, size_);
+    };
+    if (!holding([](Index /*i*/) { return true; })) return false;
+    Random random(1);
+    VectorOf<Scalar> near(size_), f(size_);
+    for (Index i = 0; i < size_; ++i)
+      near[i] = (*space_)[i].project(x_[i] * Scalar(1 + random.uniform(-0.01, 0.01)));
+    detail::ErasedContext<Scalar>{*space_, function_, *ledger_}.evaluate(near, f);
+    return holding(
+        [&](Index i) { return std::abs(values_[i]) < 1e-2 * std::abs(f[i] - values_[i]); });
+  }
   const Structure<Scalar>& structure() const { return f_; }
   const Space<Scalar>& space() const { return *space_; }
 
@@ -50,6 +75,10 @@ class Situation {
     size_ = context.space.total_size();
     residual_ = start.residual;
     continues_ = context.ledger.steering.continues;
+    if (affine() || on_set() || distributed()) return;
+    function_ = detail::FunctionRef<Scalar>::to(context.function);
+    ledger_ = &context.ledger;
+    x_ = start.x, values_ = start.f;
   }
 
  private:
@@ -80,6 +109,10 @@ class Situation {
 
   Structure<Scalar> f_;
   const Space<Scalar>* space_ = nullptr;
+  /// Of a nonlinear F: the start, and what is needed to call F.
+  VectorOf<Scalar> x_, values_;
+  mutable detail::FunctionRef<Scalar> function_;
+  detail::Ledger* ledger_ = nullptr;
   Index size_ = 0;
   Scalar residual_ = 0;
   bool continues_ = false;

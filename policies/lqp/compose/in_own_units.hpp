@@ -43,6 +43,7 @@ class InEitherUnits {
     const Step outcome =
         is_scaled_ ? scaled_->step(context, current, next) : given_.step(context, current, next);
     if (outcome == Step::moved || outcome == Step::infeasible || context.halted() || is_second_ ||
+        context.ledger.steering.gives_up ||
         !(is_scaled_ || ((has_units_ || find_units(context)) && units_.differ)))
       return outcome;
     is_second_ = true;

@@ -67,9 +67,9 @@ class Presolved<Inner>::Steps {
     Reduced& r = *reduced_;
     if (!r.has_started) return void(into.used += "presolve");
     into.ask(*r.stepper, inner(context));
-    if (into.certificate.size() > 0) {
-      const VectorOf<Scalar> part = into.certificate;
-      r.function.insert(part, into.certificate.setZero(context.space.size()));
+    for (VectorOf<Scalar>* each : {&into.certificate, &into.drift}) {
+      const VectorOf<Scalar> part = *each;
+      if (part.size() > 0) r.function.insert(part, each->setZero(context.space.size()));
     }
   }
 

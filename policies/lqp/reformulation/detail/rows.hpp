@@ -33,16 +33,19 @@ class Rows : public EquationsBase<ContextType> {
 
   Scalar merit(It& it, const Vector& f) { return merit_at(it, it.next().x, f); }
 
+  /// Whether the search's weight applies to a row. A derived class may override this.
+  bool is_regularised(Index /*i*/) const { return true; }
+
   /// The Newton direction. Where ∂Φᵢ/∂Fᵢ vanishes, dxᵢ follows from row i alone and is eliminated.
   bool direct(It& it) {
     const Index n = it.x().size();
     shift_.resize(n);
     rhs_.resize(n);
     pinned_move_.resize(n);
-    const Scalar weight = it.weight + least_weight;
     for (Index i = 0; i < n; ++i) {
       const auto [value, by_x, by_f] = rows_[i];
       const bool pinned = by_f * sizes[i] < epsilon<Scalar> * by_x * units[i];
+      const Scalar weight = (self().is_regularised(i) ? it.weight : 0) + least_weight;
       const Scalar per_f = pinned ? 0 : 1 / by_f;
       shift_[i] = pinned ? unbounded<Scalar> : by_x * per_f + weight * sizes[i] / units[i];
       rhs_[i] = -value * per_f;
