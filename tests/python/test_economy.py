@@ -22,12 +22,10 @@ class Exchange:
         self.lower = np.r_[1, np.zeros(GOODS - 1), np.full(self.start.size - GOODS, -np.inf)]
         self.upper = np.r_[1, np.full(self.start.size - 1, np.inf)]
 
-    def function(self, cost=1.0, debt=0.0, edit=None):
-        """`cost` melts goods on their way abroad. Household 1 pays a share of its benchmark income
-        to household 0, in the latter's good."""
+    def function(self, cost=1.0, edit=None):
+        """`cost` melts goods on their way abroad."""
         x = ca.SX.sym("x", self.start.size)
         price, income, index, demand = ca.vertsplit(x, [0, GOODS, 2 * GOODS, 3 * GOODS, x.numel()])
-        paid = np.r_[-1, 1, np.zeros(GOODS - 2)] * debt * self.owned[1]
         markets, indices, demands = ca.SX(self.owned), [], []
         for h, sigma in enumerate(self.elasticity):
             factor = np.where(np.arange(GOODS) == h, 1, cost)
@@ -39,7 +37,7 @@ class Exchange:
                 own - share * income[h] / index[h] * (index[h] / (factor * price)) ** sigma
             )
             markets -= factor * own
-        F = ca.vertcat(markets, income - self.owned * price + paid * price[0], *indices, *demands)
+        F = ca.vertcat(markets, income - self.owned * price, *indices, *demands)
         return ca.Function("F", [x], [F if edit is None else edit(F)])
 
     def solve(self, F):
@@ -61,20 +59,13 @@ def test_a_large_shock_takes_few_steps_in_any_units(seed, cost):
     assert prices[0] == pytest.approx(prices[1], rel=1e-5)
 
 
-def test_a_debt_that_cannot_be_paid_ends_at_a_fold():
-    model = Exchange()
-    assert model.solve(model.function(debt=0.1)).success
-    r = model.solve(model.function(debt=1000))
-    assert r.status == "stalled" and r.iterations < 500
-    assert r.message.startswith("Likely cause: a fold") and "monotone" not in r.message
-
-
 def test_the_path_ends_where_the_fold_is():
     """Harvesting h of a logistic stock has a steady state up to h = 1/4."""
     x = ca.SX.sym("x", 120)
     F = ca.Function("F", [x], [ca.vertcat(0.5 - x[0] * (1 - x[0]), x[1:] ** 3 - x[0] ** 3)])
     r = lqp.solve(F, np.ones(120), -np.inf)
-    assert r.status == "stalled" and r.method.endswith("homotopy")
+    assert r.status == "stalled" and "homotopy" in r.method and r.iterations < 1e6 / 120 + 500
+    assert r.message.startswith("Likely cause: a fold") and "monotone" not in r.message
     assert any(f"to {share}% of the shock" in r.message for share in (48, 49, 50))
 
 

@@ -28,8 +28,8 @@ struct Steering {
   bool continues = false;
   /// Set by the method: keep the best point; and return to it after this step.
   bool keeps_best = false, wants_best = false;
-  /// Set by a method that has found why there is no solution: no other need be tried.
-  bool gives_up = false;
+  /// Lowered by a method that finds a solution unlikely: the steps that sequences may still take.
+  double steps_left = infinity;
 };
 
 /// The state of one solve that the driver shares with its steppers and linear solvers.

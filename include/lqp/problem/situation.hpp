@@ -6,7 +6,7 @@
 namespace lqp {
 namespace detail {
 
-inline bool is_calibrated(Index rows_that_hold, Index size) { return 4 * rows_that_hold >= size; }
+inline bool is_calibrated(Index rows_that_hold, Index size) { return 20 * rows_that_hold >= size; }
 
 }  // namespace detail
 
@@ -46,8 +46,8 @@ class Situation {
   /// Whether a reused `Solver` starts where it last ended.
   bool continues() const { return continues_; }
   /// Whether a nonlinear F starts at the solution of a model much like it, as an economy does at
-  /// its benchmark: a quarter of the rows hold, for unknowns that are not zero. It costs a call of
-  /// F.
+  /// its benchmark: a twentieth of the rows hold, for unknowns that are not zero. It costs a call
+  /// of F.
   bool calibrated() const {
     if (affine() || on_set() || distributed()) return false;
     const auto holding = [this](auto holds) {

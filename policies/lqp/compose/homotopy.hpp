@@ -4,7 +4,6 @@
 #pragma once
 
 #include <lqp/iteration/any_stepper.hpp>
-#include <lqp/support/parameter.hpp>
 
 namespace lqp {
 
@@ -14,8 +13,9 @@ struct Homotopy {
   static constexpr auto name = "homotopy";
 
   Inner method{};
-  /// From this size on, a fold also ends an enclosing sequence: random restarts would take minutes.
-  Index smallest_final = 100;
+  /// After a failure, an enclosing sequence gets so many steps, divided by the number of unknowns.
+  /// Its random restarts would take minutes on a large model, and seldom help.
+  double later_work = 1e6;
 
   template <class Self, class Visit>
   static constexpr void for_each_part(Self& self, Visit visit) {
@@ -40,8 +40,7 @@ class Homotopy<Inner>::Steps {
  public:
   static constexpr bool returns_best = true;
 
-  explicit Steps(const Homotopy& outer)
-      : inner_(outer.method), smallest_final_(outer.smallest_final) {}
+  explicit Steps(const Homotopy& outer) : inner_(outer.method), later_work_(outer.later_work) {}
 
   void start(const ContextType& context, const Point<Scalar>& point) {
     shifted_.given = context.function;
@@ -122,7 +121,8 @@ class Homotopy<Inner>::Steps {
 
   Step end(const ContextType& context) {
     has_ended_ = reached_ > 0;
-    context.ledger.steering.gives_up = has_ended_ && context.space.size() >= smallest_final_;
+    double& left = context.ledger.steering.steps_left;
+    left = std::min(left, later_work_ / double(context.space.size()));
     return Step::stalled;
   }
 
@@ -133,7 +133,7 @@ class Homotopy<Inner>::Steps {
   Point<Scalar> solved_, current_, next_;
   Vector violation_, origin_, before_;
   Scalar reached_ = 0, target_ = 0;
-  Index smallest_final_;
+  double later_work_;
   int steps_ = 0;
   bool has_ended_ = false;
 };

@@ -43,9 +43,10 @@ class InEitherUnits {
     const Step outcome =
         is_scaled_ ? scaled_->step(context, current, next) : given_.step(context, current, next);
     if (outcome == Step::moved || outcome == Step::infeasible || context.halted() || is_second_ ||
-        context.ledger.steering.gives_up ||
+        context.ledger.steering.steps_left < 0 ||
         !(is_scaled_ || ((has_units_ || find_units(context)) && units_.differ)))
       return outcome;
+    keep_end_of_path(context);
     is_second_ = true;
     is_scaled_ = !is_scaled_;
     has_begun_ = false;
@@ -55,9 +56,19 @@ class InEitherUnits {
   void report(const ContextType& context, Report<Scalar>& into) {
     if (!has_begun_) return void(into.used += "polish");
     is_scaled_ ? scaled_->report(context, into) : into.ask(given_, context);
+    if (is_second_ && into.end_of_path == 0) into.end_of_path = end_of_path_, into.drift = drift_;
   }
 
  private:
+  /// What the first run has learnt of a fold holds in any units.
+  void keep_end_of_path(const ContextType& context) {
+    std::string used;
+    VectorOf<Scalar> certificate;
+    Report<Scalar> said{used, certificate};
+    if (context.ledger.steering.steps_left < infinity) report(context, said);
+    end_of_path_ = said.end_of_path, drift_ = said.drift;
+  }
+
   /// Computes the scaling. False for a distributed problem, and where scaling would hide the
   /// structure that the contact and splitting methods need.
   bool find_units(const ContextType& context) {
@@ -85,6 +96,8 @@ class InEitherUnits {
   std::unique_ptr<Rescaling<ContextType, Inner>> scaled_;
   OwnUnits<Scalar> units_;
   Point<Scalar> start_;
+  VectorOf<Scalar> drift_;
+  double end_of_path_ = 0;
   Index steps_ = 0;
   std::uint64_t revision_ = 0;
   /// `has_units_`: the scaling was computed in this solve.

@@ -59,10 +59,10 @@ class Sequence<Parts...>::Steps {
   }
 
   Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
+    if (--context.ledger.steering.steps_left < 0) return Step::stalled;
     while (true) {
       if (!running_) {
-        if (used_count_ > 0 && (context.ledger.steering.gives_up || context.halted()))
-          return Step::stalled;
+        if (used_count_ > 0 && context.halted()) return Step::stalled;
         const bool is_new = !std::exchange(chosen_, true);
         if (is_new) chosen_ = choose_next();
         if (!chosen_) return Step::stalled;

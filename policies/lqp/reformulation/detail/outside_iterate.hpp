@@ -20,7 +20,8 @@ class OutsideIterate {
   bool restore(auto& it, const Vector& projection, const Vector& f_there) {
     const bool is_current = &projection == &it.x();
     const bool applies = is_outside_ && !it.space().any(projection != projection_);
-    if (is_current && (was_outside_ = applies)) from_ = excess_;
+    if (is_current) was_outside_ = applies;
+    if (is_current && applies) from_ = excess_;
     if (!applies) return false;
     it.multiply(excess_, f);
     x = projection + excess_, f += f_there;

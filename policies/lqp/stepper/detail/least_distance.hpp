@@ -304,7 +304,8 @@ class LeastDistance {
       violated[kept] = i, products_[kept] = std::copysign(distance, below - above);
       kept += Index(distance > 0);
     }
-    if ((violated_count_ = kept) == 0) return {};
+    violated_count_ = kept;
+    if (kept == 0) return {};
     Index best = 0;
     for (Index k = 0; k < kept; ++k)
       best = std::max(best, k * Index(std::abs(products_[k]) == farthest));

@@ -38,7 +38,8 @@ class WorkingSystem {
     for (Index k = free_; k < step.size(); ++k) {
       const auto& member = set.members()[places_[k]];
       Scalar& y = at.y[member.constraint];
-      if (member.sign * (y += scale(k) * step[k]) < 0) y = 0;
+      y += scale(k) * step[k];
+      if (member.sign * y < 0) y = 0;
     }
     return true;
   }
