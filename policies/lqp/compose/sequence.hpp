@@ -59,6 +59,7 @@ class Sequence<Parts...>::Steps {
   }
 
   Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
+    if (--context.ledger.steering.steps_left < 0) return Step::stalled;
     while (true) {
       if (!running_) {
         if (used_count_ > 0 && context.halted()) return Step::stalled;
