@@ -4,6 +4,7 @@
 
 #include <Eigen/SparseCore>
 #include <bit>
+#include <lqp/driver/candidate.hpp>
 #include <lqp/problem/options.hpp>
 #include <lqp/problem/result.hpp>
 #include <lqp/support/text.hpp>
@@ -32,7 +33,7 @@ class LinearisationLimit {
     jacobians_ = linearisations_ = 0;
     has_stopped_ = false;
     if (option_.empty()) return;
-    if (!allows_steps()) return void(options.max_iterations = 0);
+    if (!allows_steps()) return check_only(options);
     options.observer = [this, observer = std::move(options.observer)](const Progress& progress) {
       if (observer && !observer(progress)) return false;
       has_stopped_ = linearisations_ > limit_;
@@ -72,6 +73,17 @@ class LinearisationLimit {
   }
 
  private:
+  /// With no step there is no Newton correction to confirm a benchmark, whose data are seldom exact
+  /// to rounding. So PATH's own tolerance applies, to the residual and to the backward error.
+  static void check_only(Options& options) {
+    constexpr double tolerance = 1e-6;
+    options.max_iterations = 0;
+    if (options.tolerance || options.rtol) return;
+    options.termination = [](Candidate& start) {
+      return start.meets_within_rounding(tolerance) && !(start.relative_residual() > tolerance);
+    };
+  }
+
   /// Stands for a matrix, which would be costly to keep. Stored zeros do not change it.
   struct Fingerprint {
     std::uint64_t sum = 0;

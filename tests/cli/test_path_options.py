@@ -46,6 +46,8 @@ def test_a_limit_that_is_reached_is_named(run, option):
 
 def test_a_benchmark_is_checked(run):
     assert run("cumulative_iteration_limit=0", start=[1, 0, 3, 0]).code == 0
+    assert run("cumulative_iteration_limit=0", start=[1, 0, 3 + 1e-9, 0]).code == 0
+    assert run("cumulative_iteration_limit=0", start=[1, 0, 3 + 1e-5, 0]).code == 400
     done = run("cumulative_iteration_limit=0", "wantsol=2", start=[1, 0, 3.5, 0])
     assert done.code == 400 and "residual 1 " in done.stdout and "x[2] = 3.5\n" in done.stdout
 

@@ -3,7 +3,6 @@
 from math import inf
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _bounds, _native

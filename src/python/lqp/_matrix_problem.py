@@ -23,7 +23,7 @@ def read(M: Any, size: int, law: Law | None, has_rows: bool = False) -> Any:
 
 
 class MatrixProblem:
-    """M, q, and the constraints or the law of friction, with the compiled solver that works on them."""
+    """M, q, and the constraints or the law of friction, with their compiled solver."""
 
     def __init__(
         self,

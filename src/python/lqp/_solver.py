@@ -47,9 +47,9 @@ def _refuse_given(kind: str, **keywords: Any) -> None:
 class Solver:
     """Solves a sequence of problems, each from the last answer, and keeps its factorisations.
 
-    Solver(M, q, ...) is for F(x) = M @ x + q, as in `solve_lcp`, and may have `constraints`; or with
-    `mu`, and perhaps `bilateral`, `unilateral` and `dimension`, as in `solve_friction`. M is not
-    copied: after changing it, even in place, pass it to `solve` again.
+    Solver(M, q, ...) is for F(x) = M @ x + q, as in `solve_lcp`, and may have `constraints`; or
+    with `mu`, and perhaps `bilateral`, `unilateral` and `dimension`, as in `solve_friction`. M is
+    not copied: after changing it, even in place, pass it to `solve` again.
 
     Solver(F, x0, ...) is for a function F(x, *args), and takes the keywords of `lqp.solve`.
 
