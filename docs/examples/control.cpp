@@ -6,16 +6,18 @@ int main() {
   const int steps = 20;
   const double dt = 0.1;
   // What the forces add to each speed, and to each place.
-  const lqp::Matrix speeds =
-      lqp::Matrix::Constant(steps, steps, dt).triangularView<Eigen::Lower>();
+  const lqp::Matrix speeds = lqp::Matrix::Constant(steps, steps, dt).triangularView<Eigen::Lower>();
   const lqp::Matrix places = speeds.lazyProduct(speeds);
-  const lqp::Matrix p = places.transpose().lazyProduct(places) + 0.01 * lqp::Matrix::Identity(steps, steps);
+  const lqp::Matrix p =
+      places.transpose().lazyProduct(places) + 0.01 * lqp::Matrix::Identity(steps, steps);
 
   lqp::Vector forces = lqp::Vector::Zero(steps), q = forces, low = forces, high = forces;
-  lqp::Solver solver{lqp::quadratic_program(p, q, {lqp::linear_constraint(speeds, -0.5, 0.5)}, -1, 1)};
+  lqp::Solver solver{
+      lqp::quadratic_program(p, q, {lqp::linear_constraint(speeds, -0.5, 0.5)}, -1, 1)};
   double place = 2, speed = 0;
   for (int step = 0; step < 100; ++step) {
-    q = places.transpose().lazyProduct(lqp::Vector::LinSpaced(steps, place + speed * dt, place + speed * dt * steps));
+    q = places.transpose().lazyProduct(
+        lqp::Vector::LinSpaced(steps, place + speed * dt, place + speed * dt * steps));
     low.setConstant(-0.5 - speed);
     high.setConstant(0.5 - speed);
     solver.set_vector(q);

@@ -43,7 +43,12 @@ struct Programs {
     Vector least(n + rows()), most(n + rows());
     least << of(lower, 5), of(low, 3);
     most << of(upper, 6), of(high, 4);
-    return {{{of(p, 0).data(), n, n}, of(q, 1).data(), of(a, 2).data(), rows(), least.data(), most.data()},
+    return {{{of(p, 0).data(), n, n},
+             of(q, 1).data(),
+             of(a, 2).data(),
+             rows(),
+             least.data(),
+             most.data()},
             solution};
   }
 
