@@ -55,7 +55,8 @@ def solve(
         raise NotDifferentiable(
             f"program {k}: the solve ended as {found.status[k]}. {found.message[k]}"
         )
-    solutions = np.column_stack([found.residual, found.x, found.fun, found.multipliers])
+    parts: list[Any] = [found.residual, found.x, found.fun, found.multipliers]
+    solutions = np.column_stack(parts)
     solutions[failed] = np.nan
     return solutions
 
