@@ -14,14 +14,16 @@ class ExaminingJudge final : public Judge<Scalar, MayBeSparse> {
   using Weakest = WeakestDirection<Scalar, MayBeSparse>;
 
  public:
-  std::string examine(const Point<Scalar>& point, Status status,
-                      const Report<Scalar>& said) override {
+  std::string examine(const Point<Scalar>& point, Status status, Report<Scalar>& said) override {
     const ErasedContext<Scalar>& context = sizes().context();
     if (context.space.set() || context.space.communicator() || !point.finite()) return {};
     if (status == Status::solved) return is_wanted() ? on_uniqueness(point) : "";
     const bool has_given_up =
         status == Status::stalled || status == Status::inaccurate || status == Status::not_finite;
-    const std::string cause = has_given_up ? on_failure(point, said) : "";
+    // A front end may keep a limit of its own through the observer.
+    const bool is_at_limit = status == Status::iteration_limit || status == Status::interrupted;
+    if (!has_given_up && !(is_at_limit && this->options().equation_name)) return {};
+    const std::string cause = on_failure(point, said, has_given_up);
     return cause.empty() ? cause : "Likely cause: " + cause + "\n";
   }
 
@@ -82,10 +84,13 @@ class ExaminingJudge final : public Judge<Scalar, MayBeSparse> {
     return rises && falls;
   }
 
-  std::string on_failure(const Point<Scalar>& point, const Report<Scalar>& said) {
+  std::string on_failure(const Point<Scalar>& point, Report<Scalar>& said, bool has_given_up) {
     const std::optional<Weakest> first = weakest_at(sizes().start()), last = weakest_at(point);
-    if (first && last && first->value <= singular && last->value <= singular)
+    if (first && last && first->value <= singular && last->value <= singular) {
+      said.not_monotone = false;
       return "the equations do not determine the unknowns.\n" + dependence(*last, point);
+    }
+    if (!has_given_up) return {};
     const std::string fold = "a fold, past which there is no solution. ";
     if (said.end_of_path > 0) {
       return text(

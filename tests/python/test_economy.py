@@ -65,7 +65,7 @@ def test_the_path_ends_where_the_fold_is():
     F = ca.Function("F", [x], [ca.vertcat(0.5 - x[0] * (1 - x[0]), x[1:] ** 3 - x[0] ** 3)])
     r = lqp.solve(F, np.ones(120), -np.inf)
     assert r.status == "stalled" and "homotopy" in r.method and r.iterations < 1e6 / 120 + 500
-    assert r.message.startswith("Likely cause: a fold") and "monotone" not in r.message
+    assert r.message.startswith("Likely cause: a fold")
     assert any(f"to {share}% of the shock" in r.message for share in (48, 49, 50))
 
 
@@ -101,3 +101,11 @@ def test_a_pole_on_a_bound_is_no_solution():
     F = ca.Function("F", [x], [ca.vertcat(1 - x[1], x[1] + 1 / x[0])])
     for start in ([1, -1], [1e-20, -1e20]):
         assert not lqp.solve(F, start, [0, -np.inf]).success
+
+
+def test_prices_that_all_vanish_are_no_solution():
+    """Whatever the ratio of the prices, both goods are in excess supply."""
+    x = ca.SX.sym("x", 2)
+    F = ca.Function("F", [x], [ca.vertcat(2 - x[1] / (x[0] + x[1]), 2 - x[0] / (x[0] + x[1]))])
+    for start in ([1, 2], [1e-30, 2e-30]):
+        assert not lqp.solve(F, start).success

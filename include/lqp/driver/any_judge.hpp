@@ -36,7 +36,7 @@ class AnyJudge {
   /// Lines on what is wrong with the model: after a success they end the message, and after a
   /// failure they begin it.
   virtual std::string examine(const Point<Scalar>& /*point*/, Status /*status*/,
-                              const Report<Scalar>& /*said*/) {
+                              Report<Scalar>& /*said*/) {
     return {};
   }
 };

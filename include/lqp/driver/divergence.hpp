@@ -107,9 +107,10 @@ bool has_vanishing_row(Sizes<Scalar>& sizes, const Point<Scalar>& at, Point<Scal
   return any_is_lost(back.f);
 }
 
-/// Whether F has a pole on a bound that the point leans on, as a demand 1/p has at the price 0. The
-/// residual then vanishes with the gap, although there is no solution at the bound. It calls F only
-/// if those gaps matter to some row. `sizes` must have been taken at the point.
+/// Whether F has no limit on a bound that the point leans on, as a demand 1/p has at the price 0,
+/// or a ratio of prices that all vanish. The residual then falls with the gap, although there is no
+/// solution at the bound. It calls F only if those gaps matter to some row. `sizes` must have been
+/// taken at the point.
 template <class Scalar>
 bool leans_on_pole(Sizes<Scalar>& sizes, const Point<Scalar>& point, Point<Scalar>& probe) {
   const ErasedContext<Scalar>& context = sizes.context();
@@ -128,11 +129,10 @@ bool leans_on_pole(Sizes<Scalar>& sizes, const Point<Scalar>& point, Point<Scala
   terms += point.f.template cast<double>().cwiseAbs();
   if (!(of_gaps.array() > 0.01 * terms.array()).any()) return false;
   probe.resize(point.x.size());
-  probe.x = point.x - (0.999 * gaps).template cast<Scalar>();
+  context.space.project(probe.x = point.x - gaps.template cast<Scalar>(), 0);
   context.evaluate(probe.x, probe.f);
-  return ((probe.f - point.f).template cast<double>().array().abs() > 10 * terms.array() &&
-          of_gaps.array() > 0.01 * terms.array() && probe.f.array().isFinite())
-      .any();
+  const auto change = (probe.f - point.f).template cast<double>().array().abs();
+  return (!(change <= 10 * terms.array()) && of_gaps.array() > 0.01 * terms.array()).any();
 }
 
 }  // namespace lqp::detail

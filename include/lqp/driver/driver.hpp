@@ -298,7 +298,6 @@ class Driver {
     if (result.solved()) {
       (result.message = "Solved.") += remark;
     } else {
-      said.not_monotone &= findings_.empty();
       result.message = findings_ + diagnose(result.status, space_, current_, options, ledger_, said,
                                             remark + said.remark, result.relative_residual);
     }

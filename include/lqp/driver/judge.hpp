@@ -121,7 +121,7 @@ class Judge : public AnyJudge<Scalar> {
     }
     if (f.affine() || f.contact) return false;
     if (leans_on_pole(sizes_, point, probe_)) {
-      remark_ = " F grows without limit towards a bound, so a small residual there is no solution.";
+      remark_ = " F has no limit at a bound, so a small residual near it is no solution.";
       return true;
     }
     if (!is_sized || !has_vanishing_row(sizes_, point, probe_)) return false;
