@@ -115,21 +115,22 @@ template <class Scalar>
 bool leans_on_pole(Sizes<Scalar>& sizes, const Point<Scalar>& point, Point<Scalar>& probe) {
   const ErasedContext<Scalar>& context = sizes.context();
   if (context.space.set() || !sizes.jacobian->has_entries()) return false;
-  const auto gap_of = [&](Index i) {
-    const double gap =
-        double(point.x[i] - (point.f[i] > 0 ? context.space[i].lower : context.space[i].upper));
-    const bool leans = std::abs(gap) <= sizes.accuracy.small * sizes.of_x[i] && point.f[i] != 0;
-    return leans ? gap : 0;
-  };
-  const auto gaps = VectorOf<Double<Scalar>>::NullaryExpr(point.x.size(), gap_of);
-  if (gaps.isZero(0)) return false;
-  VectorOf<Double<Scalar>> of_gaps, terms;
-  sizes.jacobian->add_up_terms(gaps.cwiseAbs(), of_gaps);
-  sizes.jacobian->add_up_terms(point.x.template cast<double>().cwiseAbs(), terms);
+  // The Jacobian may be that of a point whose gaps were far larger, though as negligible.
+  const VectorOf<Scalar>& near = sizes.taken_at();
+  VectorOf<Double<Scalar>> gaps, of_gaps, terms;
+  for (Index i = 0; i < point.x.size(); ++i) {
+    const Scalar bound = point.f[i] > 0 ? context.space[i].lower : context.space[i].upper;
+    const auto gap = double(std::abs(point.x[i] - bound));
+    if (point.f[i] == 0 || gap == 0 || gap > sizes.accuracy.small * sizes.of_x[i]) continue;
+    if (gaps.size() == 0) gaps.setZero(point.x.size()), probe.x = point.x;
+    gaps[i] = double(std::abs(near[i] - bound)), probe.x[i] = bound;
+  }
+  if (gaps.size() == 0) return false;
+  sizes.jacobian->add_up_terms(gaps, of_gaps);
+  sizes.jacobian->add_up_terms(near.template cast<double>().cwiseAbs(), terms);
   terms += point.f.template cast<double>().cwiseAbs();
   if (!(of_gaps.array() > 0.01 * terms.array()).any()) return false;
-  probe.resize(point.x.size());
-  context.space.project(probe.x = point.x - gaps.template cast<Scalar>(), 0);
+  probe.f.resize(point.x.size());
   context.evaluate(probe.x, probe.f);
   const auto change = (probe.f - point.f).template cast<double>().array().abs();
   return (!(change <= 10 * terms.array()) && of_gaps.array() > 0.01 * terms.array()).any();

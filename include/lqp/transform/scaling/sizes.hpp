@@ -53,6 +53,7 @@ class Sizes {
   const ErasedContext<Scalar>& context() const { return *context_; }
   const Point<Scalar>& start() const { return *start_; }
   bool is_taken() const { return is_taken_; }
+  const Values& taken_at() const { return taken_at_; }
 
   /// Linearises and computes the sizes at a point whose f is exact, unless it is within `reach` of
   /// the last such point. The floors need an equilibration and only lower the backward error, so
