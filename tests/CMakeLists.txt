@@ -38,7 +38,7 @@ add_test(NAME path COMMAND test-path)
 if(LQP_SANITIZE)
   # Clang's C driver would leave out the sanitizers' support for C++.
   set_property(TARGET test-c test-path PROPERTY LINKER_LANGUAGE CXX)
-  target_compile_definitions(test-path PRIVATE LQP_SANITIZED)
+  set_property(TARGET test-c test-path APPEND PROPERTY COMPILE_DEFINITIONS LQP_SANITIZED)
   # Instrumenting a template is slow, so the sources that share most of them are compiled together.
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.cpp policies/*.cpp io/*.cpp)
   add_doctest(sanitized ${sources})

@@ -364,7 +364,12 @@ static void global_friction(void) {
   lqp_destroy(s);
 }
 
+/* The sanitizers make a long chain take minutes. */
+#if defined(LQP_SANITIZED)
+enum { CHAIN = 40 };
+#else
 enum { CHAIN = 500 };
+#endif
 
 static int chain(void* user, int n, const double* x, double* f) {
   for (int i = 0; i < n; ++i)
