@@ -366,7 +366,7 @@ static void global_friction(void) {
 
 /* The sanitizers make a long chain take minutes. */
 #if defined(LQP_SANITIZED)
-enum { CHAIN = 40 };
+enum { CHAIN = 100 };
 #else
 enum { CHAIN = 500 };
 #endif

@@ -1,8 +1,8 @@
-import cvxpy as cp
 import lqp
 import numpy as np
 import pytest
 
+cp = pytest.importorskip("cvxpy")
 PRECISE = {"tol_feas": 1e-11, "tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11}
 
 

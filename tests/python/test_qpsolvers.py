@@ -5,10 +5,10 @@ from itertools import product
 import lqp
 import numpy as np
 import pytest
-import qpsolvers
 import scipy.sparse as sp
 from scipy.optimize import nnls
 
+qpsolvers = pytest.importorskip("qpsolvers")
 PRECISE = {"tol_feas": 1e-11, "tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11}
 lqp.qpsolvers.register()
 
