@@ -2,6 +2,7 @@
 #pragma once
 
 #include <lqp/problem/options.hpp>
+#include <lqp/transform/scaling/accuracy.hpp>
 
 #include "ampl/equations.hpp"
 
@@ -77,8 +78,7 @@ class CheckedRows {
   }
 
  private:
-  /// That of the stopping test.
-  static constexpr double accuracy = 1e-6;
+  static constexpr double accuracy = detail::Accuracy{}.small;
 
   struct Row {
     std::string_view name;
