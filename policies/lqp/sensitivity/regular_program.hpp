@@ -1,6 +1,6 @@
 // The derivatives of a small dense quadratic program in the usual case: the active constraints are
 // independent and strictly complementary, and P is positive definite. Two Cholesky factors then
-// serve, in a tenth of the time that `Sensitivity` takes to look for kinks and null spaces.
+// serve, with none of the search for kinks and null spaces that `Sensitivity` makes.
 #pragma once
 
 #include <Eigen/Cholesky>
