@@ -60,8 +60,8 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
                                 Stage{stepper::Lemke{.pivots = 10, .pivots_per_row = 1}});
   const auto interior = solving_by<stepper::Interior>(linear);
   // A local Newton method: it stops as soon as the line search needs a step shorter than 0.2.
-  const NewtonMethod<reformulation::Minimum, search::Armijo, Linear> local{
-      .search = {.shortest = 0.2},
+  const NewtonMethod<reformulation::Minimum, search::Natural, Linear> local{
+      .search = {.armijo = {.shortest = 0.2}},
       .linear = linear,
       .patience = 3,
       .progress = 0.5,

@@ -30,12 +30,13 @@ struct Interior : NewtonDefaults {
   static constexpr auto name = "interior";
   static constexpr std::tuple policies{
       reformulation::Interior{},
-      search::Regularised<>{.inner = {.merits = 1, .uphill = 1.5, .shortest = 0.005},
-                            .first_weight = 1e-4,
-                            .relief = 0.2,
-                            .attempts = 12,
-                            .least_pace = 0.02,
-                            .convexifies = 1}};
+      search::Regularised<search::Natural>{
+          .inner = {.armijo = {.merits = 1, .uphill = 1.5, .shortest = 0.005}, .deviation = 0},
+          .first_weight = 1e-4,
+          .relief = 0.2,
+          .attempts = 12,
+          .least_pace = 0.02,
+          .convexifies = 1}};
   static constexpr int patience = 30, smallest_lagged = 1000;
   static constexpr double progress = 0.8;
 };

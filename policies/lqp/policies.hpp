@@ -50,6 +50,7 @@
 #include <lqp/reformulation/smoothed.hpp>
 #include <lqp/search/armijo.hpp>
 #include <lqp/search/levenberg_marquardt.hpp>
+#include <lqp/search/natural.hpp>
 #include <lqp/search/none.hpp>
 #include <lqp/search/proximal_point.hpp>
 #include <lqp/search/pseudo_transient.hpp>
@@ -82,7 +83,8 @@ inline constexpr auto reformulations =
             reformulation::Interior, reformulation::Penalty, reformulation::NaturalResidual,
             reformulation::LogRatio, reformulation::Root, reformulation::Calibrated>;
 inline constexpr auto searches =
-    tuple_t<search::Armijo, search::None, search::Regularised<>, search::ProximalPoint<>,
+    tuple_t<search::Armijo, search::Natural, search::None, search::Regularised<>,
+            search::Regularised<search::Natural>, search::ProximalPoint<>,
             search::LevenbergMarquardt, search::PseudoTransient>;
 inline constexpr auto linear_solvers =
     tuple_t<linear::Automatic, linear::Dense, linear::Band, linear::SparseDirect, linear::Krylov,

@@ -61,6 +61,7 @@ class NewtonIteration : public NewtonStep<ContextType> {
   bool direct() {
     if (directed_for_ == this->weight) return true;
     this->reach = this->solved_to = 1;
+    this->has_shift_ = false;
     directed_for_ = equations.direct(*this) ? this->weight : -1;
     if (directed_for_ >= 0 && !this->affine_) this->reach = std::min(this->reach, longest_step());
     return directed_for_ >= 0;
@@ -126,7 +127,9 @@ class NewtonIteration : public NewtonStep<ContextType> {
   bool has_stalled() {
     const Point<Scalar>& at = this->point();
     if (of_residual_.note(at.residual, 1) == 0) best_magnitude_ = std::max(at.magnitude, Scalar(1));
-    return of_error_.note(this->error, method.progress) >= method.patience ||
+    of_error_.note(this->error, method.progress);
+    if (this->has_progressed) of_error_.steps = 0;
+    return of_error_.steps >= method.patience ||
            (!this->affine_ && at.magnitude > 1e9 * best_magnitude_);
   }
 
@@ -143,7 +146,7 @@ class NewtonIteration : public NewtonStep<ContextType> {
   bool pose() {
     if (this->is_perturbed()) this->f_ = perturbed(this->x(), this->point().f);
     this->error = this->point().residual;
-    this->is_exact = false;
+    this->is_exact = this->has_progressed = false;
     directed_for_ = -1;
     return equations.pose(*this);
   }

@@ -25,9 +25,10 @@ class NewtonStep {
   using Vector = VectorOf<Scalar>;
 
   /// Set by `pose`: the norm of the equations at x; the measure of progress, which is the residual
-  /// unless it is changed; and whether the step is taken without a search.
+  /// unless it is changed; whether the step is taken without a search; and whether there has been
+  /// progress that `error` does not show.
   Scalar merit = 0, error = 0;
-  bool is_exact = false;
+  bool is_exact = false, has_progressed = false;
   /// Set by `direct`: the direction d; the first trial step length; and dᵀAd for the Newton matrix
   /// A, if it is known.
   Vector direction;
@@ -80,8 +81,11 @@ class NewtonStep {
   }
   /// Prepares solves with J + diag(shift); an infinite shift holds its unknown at zero.
   bool factor(const Vector& shift) {
-    return is_perturbed() ? system_.factor(shift.array() + pull_) : system_.factor(shift);
+    return has_shift_ = system_.factor(shift_ = shift.array() + pull_);
   }
+  /// Whether the direction has come from `factor`; and that call's shift, with the proximal term.
+  bool has_shift() const { return has_shift_; }
+  const Vector& shift() const { return shift_; }
   LinearSystem<ContextType>& system() { return system_; }
   /// The linear system for a matrix that the reformulation assembles itself.
   detail::AssembledSystem<ContextType>& assembled() {
@@ -129,8 +133,8 @@ class NewtonStep {
   LinearSystem<ContextType> system_;
   /// The proximal term is pull_·(x − centre_), and f_ is F with it.
   Scalar pull_ = 0;
-  Vector centre_, f_, linearized_at_;
-  bool affine_ = false, lags_ = false;
+  Vector centre_, f_, shift_, linearized_at_;
+  bool affine_ = false, lags_ = false, has_shift_ = false;
 
  private:
   std::function<std::unique_ptr<detail::AssembledSystem<ContextType>>()> make_assembled_;

@@ -88,6 +88,10 @@ class LinearSystem {
     return a_.jacobian_->has_entries();
   }
 
+  /// A factorisation without pivoting raises tiny diagonal entries to a floor. This keeps the floor
+  /// at or below `limit`, relative to the size of a row, for as long as the factors are accurate.
+  void limit_pivot_floor(Scalar limit) { a_.pivot_floor_limit_ = limit; }
+
   /// An infinite shift pins its component of each solution to zero.
   bool factor(const Vector& shift) {
     if (native_) return native_->factor(shift, nullptr, solver_->on_ranks);

@@ -80,6 +80,8 @@ class ShiftedMatrix {
   /// The relative error below which this solve needs no iterative refinement; 1 skips the check
   /// too.
   S tolerated_error() const { return tolerated_; }
+  /// See `LinearSystem::limit_pivot_floor`.
+  S pivot_floor_limit() const { return pivot_floor_limit_; }
   bool hides_entries() const { return hides_entries_; }
   bool is_singleton(Index i) const { return !singleton_.empty() && singleton_[i]; }
   /// Changes whenever an entry off the diagonal does.
@@ -174,7 +176,7 @@ class ShiftedMatrix {
   Vector shift_;
   Solves solves_ = Solves::exact;
   bool hides_entries_ = false;
-  S tolerated_ = 0;
+  S tolerated_ = 0, pivot_floor_limit_ = infinity_of<S>;
   std::vector<SingletonRow> singleton_rows_;
   std::vector<char> singleton_;
   int singleton_changes_ = 0;

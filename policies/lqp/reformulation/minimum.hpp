@@ -11,6 +11,7 @@ struct Minimum : Semismooth<Minimum> {
   static constexpr auto name = "minimum";
   /// Projected, its iterates cycle on M = [1 2; 2 5] and q = (−1, −4).
   static constexpr bool leaves_box = true;
+  static constexpr bool has_active_set = true;
 
   /// The proximal weight of every step, in units of ε.
   double least_weight = 1000;

@@ -2,13 +2,15 @@
 // b ≥ 0 and ab = 0.
 #pragma once
 
+#include <lqp/reformulation/detail/active_set_changes.hpp>
 #include <lqp/reformulation/detail/outside_iterate.hpp>
 #include <lqp/reformulation/detail/rows.hpp>
 
 namespace lqp::reformulation {
 
 /// The base of a policy whose `operator()(a, b)` is such a function, and returns a `Dual`. If it
-/// sets `leaves_box`, the iterates for an affine F are not projected.
+/// sets `leaves_box`, the iterates for an affine F are not projected. If it sets `has_active_set`,
+/// fewer changes of that set count as progress.
 template <class Phi>
 struct Semismooth {
   using Axis = axis::Reformulation;
@@ -24,6 +26,7 @@ struct Semismooth {
       is_affine_ = it.context().structure().affine();
       leaves_box_ = is_affine_ && requires { requires Phi::leaves_box; };
       outside_.clear();
+      changes_ = {};
       if constexpr (requires { phi.least_weight; })
         this->least_weight = Scalar(phi.least_weight) * epsilon_of<Scalar>;
       weighs_ = !is_affine_ && !it.context().structure().units;
@@ -35,6 +38,8 @@ struct Semismooth {
         it.measure_rows(this->units, this->sizes);
       outside_.restore(it, it.x(), it.f()) ? this->pose_rows(it, outside_.x, outside_.f)
                                            : this->pose_rows(it, it.f());
+      if constexpr (requires { requires Phi::has_active_set; })
+        it.has_progressed = changes_.are_fewest(it, [this](Index i) { return this->is_active(i); });
       it.error = it.is_perturbed() ? infinity_of<Scalar> : it.merit;
       this->accuracy = is_affine_ ? Scalar(1e-8) : std::clamp(it.merit, Scalar(1e-6), Scalar(1e-3));
       return true;
@@ -63,6 +68,7 @@ struct Semismooth {
    private:
     Phi phi_;
     detail::OutsideIterate<Scalar> outside_;
+    detail::ActiveSetChanges changes_;
     bool is_affine_ = false, weighs_ = false, leaves_box_ = false;
   };
 };

@@ -33,12 +33,19 @@ struct Armijo {
 
   template <class Scalar>
   bool find(auto& it, State<Scalar>& s) const {
+    return find(it, s, [](bool passes, Scalar& /*shorter*/) { return passes; });
+  }
+
+  /// `accepts(passes, shorter)` has the last word on each trial, and may change the next length.
+  template <class Scalar>
+  bool find(auto& it, State<Scalar>& s, auto accepts) const {
     if (!it.direct()) return false;
     s.recent[s.steps % merits] = it.merit;
     const Scalar bar = Scalar(uphill) * *std::max_element(s.recent.begin(), s.recent.end());
-    Scalar length = it.reach;
-    while (!(it.trial(length) <= bar - Scalar(1e-4) * length * it.merit)) {
+    for (Scalar length = it.reach;;) {
+      const bool passes = it.trial(length) <= bar - Scalar(1e-4) * length * it.merit;
       length /= length > Scalar(0.005) ? 2 : 4;
+      if (accepts(passes, length)) break;
       if (length < shortest || it.context().halted()) return false;
     }
     ++s.steps;

@@ -4,14 +4,15 @@
 // Zavala, 2016.
 #pragma once
 
-#include <lqp/search/armijo.hpp>
+#include <lqp/search/natural.hpp>
 
 namespace lqp::search {
 
 template <class Inner = Armijo>
 struct Regularised {
   using Axis = axis::Search;
-  static constexpr auto name = "regularised";
+  static constexpr auto name =
+      std::is_same_v<Inner, Natural> ? "regularised-natural" : "regularised";
 
   Inner inner{};
   double first_weight = 1e-4;

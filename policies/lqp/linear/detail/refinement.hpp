@@ -35,7 +35,8 @@ class Refinement {
 
   Scalar floored_pivot(const ShiftedMatrix<Scalar>& a, Index i, Scalar entry) const {
     const Scalar value = pivot(a, i, entry);
-    return value >= 0 ? std::max(value, floor) : value;
+    if (value < 0) return value;
+    return std::max(value, floor == low_floor ? std::min(floor, a.pivot_floor_limit()) : floor);
   }
 
   enum class Outcome { accurate, rough, not_finite };

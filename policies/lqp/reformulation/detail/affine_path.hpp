@@ -18,6 +18,8 @@ class AffinePath : public CentralPath<ContextType> {
     proximal_ = std::max(Scalar(policy.proximal), 10 * epsilon<Scalar>);
     spread_ = Scalar(policy.spread);
     tolerated_error_ = Scalar(policy.tolerated_error);
+    first_proximal_ = proximal_;
+    it.system().limit_pivot_floor(unbounded<Scalar>);
     this->open(it.space());
     x_ = it.x();
     restarts_ = -1;
@@ -26,11 +28,11 @@ class AffinePath : public CentralPath<ContextType> {
   bool pose(It& it) {
     if (restarts_ < 0 && !place_start(it)) return false;
     measure(it);
-    if (restarts_ < 4 && remaining_ > Scalar(1e-4) &&
-        (short_steps_ >= 4 || idle_steps() > 5 || gap_ > 3 * lowest_gap_)) {
-      // Restart with larger slacks and multipliers: the start must dominate the solution.
+    if (restarts_ < 4 && is_start_too_small()) {
       ++restarts_;
-      sides_.slack = sides_.distances(x_).max(first_size_ *= restart_growth);
+      const Scalar reached = it.space().largest(x_.template lpNorm<Eigen::Infinity>());
+      first_size_ = restart_growth * std::max(first_size_, is_early() ? 0 : reached / 10);
+      sides_.slack = sides_.distances(x_).max(first_size_);
       sides_.multiplier = first_size_ * first_size_ / sides_.slack;
       begin_path();
       measure(it);
@@ -75,6 +77,7 @@ class AffinePath : public CentralPath<ContextType> {
   void accept(It& it) {
     short_steps_ = it.length < Scalar(0.5) ? short_steps_ + 1 : 0;
     x_ += it.length * it.direction;
+    relieve_proximal(it);
     remaining_ = std::max(remaining_ * (1 - it.length * share_), tiny<Scalar>);
     sides_.slack += it.length * move_.slack;
     sides_.multiplier += it.length * move_.multiplier;
@@ -90,10 +93,28 @@ class AffinePath : public CentralPath<ContextType> {
 
  private:
   static constexpr int patience = 15;
-  static constexpr Scalar restart_growth = 1000;
+  static constexpr Scalar restart_growth = 1000, floor_ratio = 100;
 
   static Scalar largest(const auto& values) { return values.size() > 0 ? values.maxCoeff() : 0; }
   int idle_steps() const { return std::min(of_gap_.steps, of_infeasibility_.steps); }
+
+  /// The slacks and multipliers of the start must dominate the solution. If they do not, the steps
+  /// are short; or, on an ill-conditioned problem, the gap turns up again when much has been done.
+  bool is_start_too_small() const {
+    const bool gap_has_risen = gap_ > 3 * lowest_gap_;
+    return is_early() ? short_steps_ >= 4 || idle_steps() > 5 || gap_has_risen
+                      : gap_has_risen && remaining_ > Scalar(1e-12);
+  }
+  bool is_early() const { return remaining_ > Scalar(1e-4); }
+
+  /// The proximal term, and the floor that a factorisation puts under its pivots, add about their
+  /// weight times ‖d‖² to the total gap. Both fall while that matters.
+  void relieve_proximal(It& it) {
+    const Scalar added = floor_ratio * proximal_ * it.space().dot(it.direction, it.direction);
+    if (!(gap_ > 0 && added > Scalar(0.003) * gap_ * this->side_count_)) return;
+    proximal_ = std::max(proximal_ / 100, Scalar(1e-9) * first_proximal_);
+    it.system().limit_pivot_floor(floor_ratio * proximal_);
+  }
 
   /// Sets f_ to F at x_, given F at its projection.
   void extend(It& it) {
@@ -187,7 +208,7 @@ class AffinePath : public CentralPath<ContextType> {
     }
   }
 
-  Scalar proximal_ = 0, spread_ = 1, tolerated_error_ = 0;
+  Scalar proximal_ = 0, first_proximal_ = 0, spread_ = 1, tolerated_error_ = 0;
   Point<Scalar> extrapolated_;
   typename Sides<Scalar>::Move kept_move_;
   Vector x_, work_;

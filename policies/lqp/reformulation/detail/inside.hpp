@@ -20,14 +20,22 @@ Scalar inside(Interval<Scalar> box, Scalar x, Scalar depth, Scalar unit = 1) {
   return std::min(std::max(x, box.lower + margin), box.upper - margin);
 }
 
+/// Sets `out` to x, moved inside.
+template <class ContextType, class Scalar>
+void place_inside(const ContextType& context, const VectorOf<Scalar>& x, Scalar depth,
+                  VectorOf<Scalar>& out) {
+  const Space<Scalar>& domain = domain_of(context);
+  const VectorOf<Scalar>* units = context.structure().units;
+  out.resize(x.size());
+  for (Index i = 0; i < x.size(); ++i)
+    out[i] = context.space[i].project(inside(domain[i], x[i], depth, units ? (*units)[i] : 1));
+}
+
 /// Evaluates `next` at x, moved inside.
 template <class ContextType, class Scalar>
 void enter(const ContextType& context, const VectorOf<Scalar>& x, Scalar depth,
            Point<Scalar>& next) {
-  const Space<Scalar>& domain = domain_of(context);
-  const VectorOf<Scalar>* units = context.structure().units;
-  for (Index i = 0; i < x.size(); ++i)
-    next.x[i] = context.space[i].project(inside(domain[i], x[i], depth, units ? (*units)[i] : 1));
+  place_inside(context, x, depth, next.x);
   context.evaluate(next);
 }
 

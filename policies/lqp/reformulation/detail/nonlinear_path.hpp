@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lqp/reformulation/detail/central_path.hpp>
-#include <lqp/reformulation/detail/inside.hpp>
+#include <lqp/reformulation/detail/start_depth.hpp>
 
 namespace lqp::detail {
 
@@ -24,18 +24,8 @@ class NonlinearPath : public CentralPath<ContextType> {
     has_multipliers_ = false;
   }
 
-  /// Moves the start into the interior, by at most its own magnitude. The move is shortened while F
-  /// is not finite, as when it inverts an element of a mesh.
   bool enter(It& it) {
-    const Vector* given = it.context().structure().units;
-    const Scalar size =
-        given ? it.space().largest(it.x().cwiseQuotient(*given).template lpNorm<Eigen::Infinity>())
-              : it.point().magnitude;
-    Scalar depth = size > 0 ? std::min(size, first_gap) : first_gap;
-    for (int tries = 0; tries < 8; ++tries, depth /= 4) {
-      detail::enter(it.context(), it.x(), depth, it.next());
-      if (it.next().finite()) break;
-    }
+    start_.enter(it);
     return it.space().any(it.next().x != it.x());
   }
 
@@ -76,6 +66,7 @@ class NonlinearPath : public CentralPath<ContextType> {
       return false;
     // The curvature test counts half the regularisation, so that a barely definite matrix fails it.
     it.curvature = it.space().dot(move_.x, rhs_ - proximal_shift_.cwiseProduct(move_.x) / 2);
+    if (start_.turns_back(it)) return start_anew(it);
     // Reduce the gap no faster than the residual, which the regularised step removes only in part.
     const Scalar left =
         it.space().norm(proximal_shift_.cwiseProduct(move_.x).cwiseQuotient(sizes_)) /
@@ -88,6 +79,7 @@ class NonlinearPath : public CentralPath<ContextType> {
     sides_.target +=
         goal_ - std::min(Scalar(1), longest_ / Scalar(0.3)) * move_.slack * move_.multiplier;
     if (has_sides && !this->solve(it, 1, accuracy, 0)) return false;
+    if (has_sides && longest_ < blocked && start_.may_deepen()) return deepen(it);
     kept_share_ = std::min(centring, Scalar(0.01));
     it.reach = std::min(Scalar(1), overshoot * (1 - kept_share_) * longest_);
     it.direction.swap(move_.x);
@@ -98,6 +90,7 @@ class NonlinearPath : public CentralPath<ContextType> {
   /// The step may pass the nearest bound, so each slack and multiplier is clipped to keep a
   /// fraction of its value.
   void move(It& it, Scalar length) {
+    if (it.is_exact) return Base::move(it, length);
     const Scalar kept = length < 1 ? Scalar(0.1) : kept_share_;
     const auto& domain = domain_of(it.context());
     for (Index i = 0; i < it.x().size(); ++i) {
@@ -113,18 +106,35 @@ class NonlinearPath : public CentralPath<ContextType> {
   }
 
   Scalar merit(It& it, const Vector& f) {
+    if (it.is_exact) return 0;
     work_ = f + proximal_shift_.cwiseProduct(it.next().x - it.x());
     this->balance(multipliers_, work_);
     return norm(it, work_, slacks_ * multipliers_);
   }
 
-  void accept(It& /*it*/) { sides_.multiplier.swap(multipliers_); }
+  void accept(It& it) {
+    it.is_exact ? void(has_multipliers_ = false) : sides_.multiplier.swap(multipliers_);
+  }
 
  private:
-  static constexpr Scalar first_gap = Scalar(0.05), dual_share = Scalar(0.01);
+  static constexpr Scalar blocked = Scalar(0.1), dual_share = Scalar(0.01);
   /// The least complementarity product, relative to the mean; and the longest step, relative to the
   /// step to the boundary.
   static constexpr Scalar least_product = Scalar(0.01), overshoot = 2;
+
+  /// The direction leads to a new start, for which any point will do where F is finite.
+  static bool start_anew(It& it) {
+    it.solved_to = 1;
+    return it.is_exact = true;
+  }
+
+  /// The sizes of the new slacks and multipliers follow those of the blocked step.
+  bool deepen(It& it) {
+    deep_gap_ = std::max(gap_, this->mean(it, (move_.slack * move_.multiplier).abs()) / 10);
+    if (const Vector* given = it.context().structure().units) move_.slack /= sides_.gather(*given);
+    start_.deepen(it, this->mean(it, move_.slack.abs()));
+    return start_anew(it);
+  }
 
   Array gaps(const Vector& x) {
     const Array distances = sides_.distances(x);
@@ -135,11 +145,13 @@ class NonlinearPath : public CentralPath<ContextType> {
   }
 
   /// Initial multipliers: each complementarity product is at least `spread_` times the mean of
-  /// |F|·min(slack, scale of x).
+  /// |F|·min(slack, scale of x). The size of a row stands in for an F that is smaller, since it may
+  /// be zero at the start, and multipliers fall far faster than they grow.
   void place_multipliers(It& it) {
     const Array forces = sides_.gather(it.f());
     const Array reaches = sides_.slack.min(sides_.gather(units_).abs());
-    const Scalar least = Scalar(1e-8) * this->mean(it, sides_.gather(sizes_).abs() * reaches);
+    const Scalar least =
+        start_.is_deep() ? deep_gap_ : this->mean(it, sides_.gather(sizes_).abs() * reaches);
     const Scalar product = spread_ * std::max(this->mean(it, forces.abs() * reaches), least);
     sides_.multiplier = forces.max(product / sides_.slack);
   }
@@ -151,10 +163,11 @@ class NonlinearPath : public CentralPath<ContextType> {
                                     ((products - goal_) * side_weights_).square().sum()));
   }
 
-  Scalar proximal_ = 0, spread_ = 1, goal_ = 0, kept_share_ = 0;
+  Scalar proximal_ = 0, spread_ = 1, goal_ = 0, kept_share_ = 0, deep_gap_ = 0;
   Vector units_, sizes_, weights_, barrier_, proximal_shift_, work_;
   /// `multipliers_` and `slacks_` are those of the trial point.
   Array side_weights_, multipliers_, slacks_;
+  StartDepth<Scalar> start_;
   bool has_multipliers_ = false;
 };
 

@@ -94,6 +94,9 @@ class Rows : public EquationsBase<ContextType> {
     return it.merit = norm(it, x, f, [this](Index i, Dual<Scalar> row) { rows_[i] = row; });
   }
 
+  /// After `pose_rows`: whether row i holds its unknown at a bound, whatever F is.
+  bool is_active(Index i) const { return rows_[i].by_b == 0; }
+
   /// Entry (i, j) of the Jacobian. A derived class that transforms F overrides this.
   Scalar entry(It& /*it*/, Index /*i*/, Index /*j*/, Scalar of_jacobian) { return of_jacobian; }
 
