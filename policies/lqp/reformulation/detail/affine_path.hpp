@@ -56,7 +56,7 @@ class AffinePath : public CentralPath<ContextType> {
     const Scalar ratio = this->predicted_ratio(it);
     extrapolates_ = gap_ < Scalar(1e-5) && ratio > Scalar(0.05);
     if (extrapolates_) extrapolated_.x = x_ + 2 * move_.x;
-    const Scalar centring = std::clamp(ratio * ratio * ratio * ratio, Scalar(1e-4), Scalar(1));
+    const Scalar centring = std::clamp(ratio * ratio * ratio * ratio, Scalar(1e-6), Scalar(1));
     sides_.target += centring * gap_ - move_.slack * move_.multiplier;
     // Without a strictly feasible point, the multipliers grow like gap/infeasibility. So reduce the
     // infeasibility no faster than the gap.
@@ -103,18 +103,24 @@ class AffinePath : public CentralPath<ContextType> {
   bool is_start_too_small() const {
     const bool gap_has_risen = gap_ > 3 * lowest_gap_;
     return is_early() ? short_steps_ >= 4 || idle_steps() > 5 || gap_has_risen
-                      : gap_has_risen && remaining_ > Scalar(1e-12);
+                      : short_steps_ >= 4 && gap_has_risen && remaining_ > Scalar(1e-12);
   }
   bool is_early() const { return remaining_ > Scalar(1e-4); }
 
-  /// The proximal term, and the floor that a factorisation puts under its pivots, add about their
-  /// weight times ‖d‖² to the total gap. Both fall while that matters.
+  /// The proximal term, and the floor that a factorisation puts under its pivots, leave a residual
+  /// of their weight times the step d. Once that holds up the infeasibility, both fall for as long
+  /// as their share of the gap matters.
   void relieve_proximal(It& it) {
-    const Scalar added = floor_ratio * proximal_ * it.space().dot(it.direction, it.direction);
-    if (!(gap_ > 0 && added > Scalar(0.003) * gap_ * this->side_count_)) return;
+    const Scalar weight = floor_ratio * proximal_;
+    const auto [squares, longest] = it.space().template reduce<1>([&](auto at) {
+      return std::array{at(it.direction) * at(it.direction), abs(at(it.direction))};
+    });
+    if (!is_relieved() && weight * longest < Scalar(0.03) * infeasibility_) return;
+    if (gap_ == 0 || weight * squares < Scalar(0.003) * gap_ * this->side_count_) return;
     proximal_ = std::max(proximal_ / 100, Scalar(1e-9) * first_proximal_);
     it.system().limit_pivot_floor(floor_ratio * proximal_);
   }
+  bool is_relieved() const { return proximal_ < first_proximal_; }
 
   /// Sets f_ to F at x_, given F at its projection.
   void extend(It& it) {
@@ -178,30 +184,32 @@ class AffinePath : public CentralPath<ContextType> {
                                largest(sides_.lack.abs() - 8 * epsilon<Scalar> * sides_.slack))};
     it.space().combine(totals, 1);
     gap_ = totals[0] / this->side_count_;
-    const Scalar infeasibility = totals[1];
-    it.context().record("infeasibility", infeasibility);
+    infeasibility_ = totals[1];
+    it.context().record("infeasibility", infeasibility_);
     it.context().record("gap", gap_);
-    of_infeasibility_.note(infeasibility, 0.7);
+    of_infeasibility_.note(infeasibility_, 0.7);
     // A smaller gap is no progress once the infeasibility has stagnated at rounding level.
     of_gap_.note(
-        std::max({std::sqrt(gap_), infeasibility / 1000, epsilon<Scalar> * epsilon<Scalar>}), 0.7);
+        std::max({std::sqrt(gap_), infeasibility_ / 1000, epsilon<Scalar> * epsilon<Scalar>}), 0.7);
   }
 
   /// Only the corrector's residual is checked, since the other solves use the same factors.
   bool find_move(It& it, bool checked) {
-    const Scalar tolerated = idle_steps() > 1 ? 0 : tolerated_error_;
+    const Scalar tolerated = idle_steps() > 1 || is_relieved() ? 0 : tolerated_error_;
     return this->solve(it, share_, Scalar(1e-9), checked || tolerated_error_ == 0 ? tolerated : 1);
   }
 
   /// Gondzio's centrality correctors: lengthen a short step by moving outlying complementarity
   /// products towards `goal`, reusing the factors.
   void recentre(It& it, Scalar goal) {
-    for (int round = 0; round < 2 && longest_ < Scalar(0.9); ++round) {
+    for (int round = 0; round < 3 && longest_ < Scalar(0.9); ++round) {
       const Scalar length = longest_, hoped = std::min(Scalar(1), 2 * length + Scalar(0.1));
       const auto products = sides_.products_after(hoped, move_);
       sides_.target += (products.max(goal / 10).min(goal * 10) - products).max(-10 * goal);
       move_.swap(kept_move_);
-      if (find_move(it, false) && longest_ >= Scalar(1.05) * length) continue;
+      const bool is_longer = find_move(it, false) && longest_ > length;
+      if (is_longer && longest_ >= Scalar(1.15) * length) continue;
+      if (is_longer) break;
       move_.swap(kept_move_);
       longest_ = length;
       break;
@@ -213,7 +221,7 @@ class AffinePath : public CentralPath<ContextType> {
   typename Sides<Scalar>::Move kept_move_;
   Vector x_, work_;
   StallCounter of_gap_, of_infeasibility_;
-  Scalar first_gap_ = 1, last_gap_ = 1, lowest_gap_ = 1, first_size_ = 1;
+  Scalar infeasibility_ = 0, first_gap_ = 1, last_gap_ = 1, lowest_gap_ = 1, first_size_ = 1;
   /// The fraction of the initial infeasibility that remains, and the fraction of that which a full
   /// step removes.
   Scalar remaining_ = 1, share_ = 1;
