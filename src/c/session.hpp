@@ -4,13 +4,11 @@
 
 #include <lqp/global_friction.hpp>
 #include <lqp/problem/domain/box.hpp>
-#include <map>
 
 #include "c/callbacks.hpp"
 #include "c/friction.hpp"
-#include "c/linear_model.hpp"
 #include "c/names.hpp"
-#include "path_options/choices.hpp"
+#include "c/settings.hpp"
 #include "runtime/affine_function.hpp"
 #include "runtime/solver.hpp"
 
@@ -165,49 +163,15 @@ class Session {
   Index rows() const { return count_rows(terms_); }
 
   void set_option(const std::string& name, double value) {
-    const Options usual;
-    const bool resets = std::isnan(value);
-    const auto checked = [&](double most, bool whole = false) {
-      detail::require_in_range(name, Range::closed(0, most), value);
-      if (whole && value != std::floor(value))
-        detail::refuse(name, " = ", value, " is no whole number");
-      return value;
-    };
-    if (name == "tol" || name == "tolerance") {
-      options_.tolerance = resets ? usual.tolerance : checked(1e300);
-      path_options_.unset("convergence_tolerance");
-    } else if (name == "rtol") {
-      options_.rtol = resets ? infinity : checked(infinity);
-    } else if (name == "max_iterations") {
-      options_.max_iterations =
-          resets ? usual.max_iterations : Index(std::min(checked(infinity, true), 1e18));
-    } else if (name == "time_limit") {
-      options_.time_limit = resets ? usual.time_limit : checked(infinity);
-      path_options_.unset("time_limit");
-    } else if (name == "threads") {
-      options_.threads = resets ? usual.threads : int(checked(1024, true));
-    } else {
-      resets ? void(parameters_.erase(name)) : void(parameters_[name] = value);
-      solver_.reset();
-    }
+    if (settings_.set_number(name, value)) solver_.reset();
   }
   void set_text_option(const std::string& name, const char* value) {
-    const std::vector<std::string> axes = runtime::list_axes();
-    if (name != "method" && std::ranges::find(axes, name) == axes.end())
-      detail::refuse("there is no text option '", name, "'");
-    if (name == "method" && value != nullptr) runtime::make_method({value});
-    value == nullptr ? void(choices_.erase(name)) : void(choices_[name] = value);
+    settings_.set_text(name, value);
     solver_.reset();
   }
-
-  const path::Choices& path_options() const { return path_options_; }
-  const std::string& ignored_path_options() const { return ignored_path_options_; }
-  void set_path_options(path::Choices given) {
-    std::string list;
-    for (const std::string& name : given.ignored()) list += (list.empty() ? "" : ", ") + name;
-    ignored_path_options_ = std::move(list);
-    path_options_ = std::move(given);
-  }
+  const path::Choices& path_options() const { return settings_.path_options(); }
+  const std::string& ignored_path_options() const { return settings_.ignored_path_options(); }
+  void set_path_options(path::Choices given) { settings_.set_path_options(std::move(given)); }
 
   const Result& solve(const double* start) {
     // A request to cancel is spent on this solve, even if that ends with an exception.
@@ -216,13 +180,12 @@ class Session {
     touch();
     has_result_ = false;
     const auto x = vector_at(start, size, "x");
-    Options options = options_;
+    Options options = settings_.options();
     options.observer = observer;
     options.interrupt = &is_cancelled;
     impose_path_options(options);
     velocities_.resize(0);
     global_ ? result_ = solve_global(x, options) : result_ = run(x, options);
-    if (has_stalled_on_an_lcp()) solve_linear_model(x, options);
     limit_.conclude(result_);
     count_linearisations();
     has_result_ = true;
@@ -249,8 +212,8 @@ class Session {
 
  private:
   void impose_path_options(Options& options) {
-    path_options_.apply(options);
-    limit_ = path_options_.linearisation_limit();
+    path_options().apply(options);
+    limit_ = path_options().linearisation_limit();
     // A matrix is one linearisation, and is solved faster if nothing watches.
     if (limit_.allows_steps() && callbacks_.values == nullptr) return;
     if (limit_.allows_steps() && !limit_.option().empty() && !callbacks_.has_jacobian()) {
@@ -268,7 +231,8 @@ class Session {
   }
 
   const Result& run(ConstVectorRef start, const Options& options) {
-    if (!solver_) solver_ = std::make_unique<runtime::Solver>(problem(), method(), terms_);
+    if (!solver_)
+      solver_ = std::make_unique<runtime::Solver>(problem(), settings_.method(), terms_);
     if (!contact_) {
       solver_->problem().lower = bounds_.lower;
       solver_->problem().upper = bounds_.upper;
@@ -281,44 +245,13 @@ class Session {
     return solver_->solve(start);
   }
 
-  bool has_stalled_on_an_lcp() const {
-    return result_.status == Status::stalled && callbacks_.has_jacobian() && terms_.empty() &&
-           limit_.jacobians() > 1 && limit_.linearisations() == 1;
-  }
-  /// The methods for a matrix solve ill-conditioned LCPs on which those for callbacks stall. F may
-  /// be affine only where it was seen, so F itself decides on their answer.
-  void solve_linear_model(ConstVectorRef start, Options options) {
-    const auto model = linear_model(solver_->problem().function, result_.x, result_.f);
-    if (!model) return;
-    const auto spend = [&](const Result& part) {
-      options.max_iterations = std::max<Index>(0, options.max_iterations - part.iterations);
-      options.seconds_spent = part.seconds;
-    };
-    spend(result_);
-    // The caller's observer would take the iterates for a new solve.
-    options.observer = {};
-    const Result linear =
-        runtime::solve({*model, bounds_.lower, bounds_.upper}, start, method(), options);
-    if (!linear.solved()) return;
-    spend(linear);
-    options.max_iterations = std::min<Index>(options.max_iterations, 3);
-    Result checked = run(linear.x, options);
-    if (!checked.solved()) return;
-    for (const Result* part : {&linear, &std::as_const(result_)}) {
-      checked.iterations += part->iterations;
-      detail::add_counts(checked, *part);
-    }
-    checked.method = detail::text(result_.method, ", ", linear.method);
-    result_ = std::move(checked);
-  }
-
   Result solve_global(ConstVectorRef start, const Options& options) {
     finite_vector(start.data(), "x");
     const auto solve_local = [&](Contact<> contact, const Options& rest) {
       pose(std::move(contact));
       return run(start, rest);
     };
-    GlobalResult result = global_->solve_by(start, options, method().name, solve_local);
+    GlobalResult result = global_->solve_by(start, options, settings_.method().name, solve_local);
     velocities_.swap(result.velocities);
     return std::move(static_cast<Result&>(result));
   }
@@ -363,16 +296,6 @@ class Session {
     return {callbacks_.erased(message_base_, limit_)};
   }
 
-  AnyMethod method() const {
-    runtime::MethodChoice choice{"", {}, {parameters_.begin(), parameters_.end()}};
-    for (const auto& [name, value] : choices_) {
-      name == "method" ? void(choice.name = value)
-                       : void(choice.policies.emplace_back(name, value));
-    }
-    if (choice.name.empty()) choice.name = runtime::method_meant_by({"", choice.policies});
-    return runtime::make_method(choice);
-  }
-
   Callbacks callbacks_;
   std::shared_ptr<runtime::AffineFunction> affine_;
   std::unique_ptr<Compressed> places_;
@@ -386,13 +309,9 @@ class Session {
   std::vector<Term> terms_;
   std::optional<Vector> multipliers_;
   Index message_base_ = 0;
-  Options options_{.rtol = infinity};
-  path::Choices path_options_;
-  std::string ignored_path_options_;
+  Settings settings_;
   path::LinearisationLimit limit_;
   Index linearisations_ = 0;
-  std::map<std::string, double> parameters_;
-  std::map<std::string, std::string> choices_;
   std::unique_ptr<runtime::Solver> solver_;
   /// Its memory outlasts it, as does that of the sides.
   Result result_;
