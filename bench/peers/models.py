@@ -186,6 +186,53 @@ def pipes(side: int = 60, seed: int = 0) -> Model:
     return f, j, np.ones(k + n), np.r_[np.zeros(k), np.full(n, -INF)], INF
 
 
+def heating(side: int = 60) -> Model:
+    """The bounded control of a semilinear elliptic equation: state, adjoint and control."""
+    edges, (x, y) = grid(side)
+    a, n, one = (edges.T @ edges).tocsr(), x.size, sp.eye(x.size)
+    wanted = 2 * np.sin(2 * np.pi * x) * np.sin(np.pi * y) * np.exp(x)
+
+    def f(z: Any) -> Any:
+        u, p, control = z.reshape(3, n)
+        return np.r_[a @ u + u**3 - control, a @ p + 3 * u**2 * p - u + wanted, 1e-4 * control + p]
+
+    def j(z: Any) -> Any:
+        u, p, _ = z.reshape(3, n)
+        own = a + D(3 * u**2)
+        return sp.bmat([[own, None, -one], [D(6 * u * p - 1), own, None], [None, one, 1e-4 * one]])
+
+    limit = np.repeat([INF, INF, 30], n)
+    return f, j, np.zeros(3 * n), -limit, limit
+
+
+def denoising(side: int = 100, seed: int = 0) -> Model:
+    """An image between 0 and 1, with a smoothed total variation."""
+    x, y = np.indices((side, side)).reshape(2, -1) / side
+    seen = ((x - 0.4) ** 2 + (y - 0.5) ** 2 < 0.07) + 0.5 * (x > 0.75)
+    seen += np.random.default_rng(seed).normal(0, 0.15, x.size)
+    line, one = (
+        D(np.arange(side) < side - 1, dtype=float) @ D([-1.0, 1], [0, 1], (side, side)),
+        sp.eye(side),
+    )
+    down, across = sp.kron(line, one, "csr"), sp.kron(one, line, "csr")
+
+    def slopes(u: Any) -> Any:
+        a, b = down @ u, across @ u
+        return a, b, (a**2 + b**2 + 1e-4) ** -0.5
+
+    def f(u: Any) -> Any:
+        a, b, k = slopes(u)
+        return u - seen + 0.15 * (down.T @ (k * a) + across.T @ (k * b))
+
+    def j(u: Any) -> Any:
+        a, b, k = slopes(u)
+        along = D(a) @ down + D(b) @ across
+        bend = down.T @ D(k) @ down + across.T @ D(k) @ across - along.T @ D(k**3) @ along
+        return sp.eye(u.size) + 0.15 * bend
+
+    return f, j, np.clip(seen, 0, 1), 0, 1
+
+
 MAKERS: list[Callable[..., Model]] = [porous_medium, phase_field, dead_core, bearing, hardening]
-MAKERS += [rope, trade, bandwidth, irreversible, pipes]
+MAKERS += [rope, trade, bandwidth, irreversible, pipes, heating, denoising]
 PROBLEMS = {make.__name__.replace("_", "-"): make for make in MAKERS}

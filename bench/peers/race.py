@@ -22,6 +22,7 @@ import numpy as np
 from timing import duration
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
+SETS = {"nine": "nonlinear", "further": "models", "held-out": "held_out"}
 TOLERANCE = 1e-7
 LU = "-ksp_type preonly -pc_type lu -pc_factor_mat_solver_type "
 SETTINGS = {
@@ -32,6 +33,7 @@ SETTINGS = {
     "rsls, BoomerAMG": "-snes_type vinewtonrsls -ksp_type gmres -pc_type hypre -ksp_rtol 1e-2",
     "rsls, CHOLMOD": "-snes_type vinewtonrsls -ksp_type preonly -pc_type cholesky "
     "-pc_factor_mat_solver_type cholmod",
+    "rsls, UMFPACK, full steps": f"-snes_type vinewtonrsls {LU}umfpack -snes_linesearch_type basic",
     "ssls, UMFPACK": f"-snes_type vinewtonssls {LU}umfpack",
 }
 
@@ -154,25 +156,29 @@ def race(problems: dict[str, Any], limit: float) -> None:
 
 
 def growth(problems: dict[str, Any], limit: float) -> None:
-    print("| Problem | Unknowns | Time | Jacobians | Unknowns | Time | Jacobians |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print("| Problem | Unknowns | Time | Jacobians | Unknowns | Time | Jacobians | Growth |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
+    ratios = []
     for name, make in problems.items():
         size = next(iter(inspect.signature(make).parameters.values())).default
         power = round(math.log2(make(2 * size)[2].size / make()[2].size))
         pair = make(), make(round(size * 10 ** (1 / power)))
-        cells = [f"{m[2].size:,} | {shown(timed(by_lqp, m, 30 * limit))}" for m in pair]
-        print(f"| {name} | {' | '.join(cells)} |")
+        small, large = (timed(by_lqp, m, 30 * limit) for m in pair)
+        ratios.append(large.seconds / small.seconds)
+        cells = f"{pair[0][2].size:,} | {shown(small)} | {pair[1][2].size:,} | {shown(large)}"
+        print(f"| {name} | {cells} | {ratios[-1]:.0f} |", flush=True)
+    print(f"| geometric mean | | | | | | | {statistics.geometric_mean(ratios):.0f} |")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="only these problems")
-    parser.add_argument("--set", choices=["nine", "further"], default="nine")
+    parser.add_argument("--set", choices=SETS, default="nine")
     parser.add_argument("--growth", action="store_true", help="lqp alone, at ten times the size")
     parser.add_argument("--limit", type=float, default=10, help="seconds for one solve")
     given = parser.parse_args()
     sys.path.append(str(SHARED))
-    every = (importlib.import_module("nonlinear") if given.set == "nine" else models).PROBLEMS
+    every = importlib.import_module(SETS[given.set]).PROBLEMS
     np.seterr(all="ignore")
     chosen = {name: every[name] for name in given.names or every}
     (growth if given.growth else race)(chosen, given.limit)

@@ -65,16 +65,22 @@ def test_a_fine_grid_without_a_jacobian(n):
     assert not result.success or abs(result.x - t * (1 - t) / 2).max() < 1e-6
 
 
-@pytest.mark.parametrize("n", [100, 10_000])
-def test_the_nearest_convex_sequence_is_a_line_or_is_not_claimed(n):
+@pytest.mark.parametrize(("n", "waves"), [(100, 1), (1000, 1), (10_000, 1), (10_000, 4)])
+def test_the_nearest_convex_sequence(n, waves):
     t = np.linspace(0, 1, n)
-    data = np.sin(np.pi * t) + np.sin(np.arange(1, n + 1)) / 10
+    data = np.sin(waves * np.pi * t) + np.sin(np.arange(1, n + 1)) / 10
     bends = sp.diags([1.0, -2, 1], [0, 1, 2], (n - 2, n))
-    result = lqp.solve_qp(sp.identity(n), -data, LC(bends, 0), max_iterations=300)
-    assert result.success or (n > 100 and result.status in FAILURES)
-    if result.success:
-        line = np.polyval(np.polyfit(t, data, 1), t)
-        assert np.sum((result.x - data) ** 2) == pytest.approx(np.sum((line - data) ** 2), rel=1e-3)
+    result = lqp.solve_qp(sp.identity(n), -data, LC(bends, 0), max_iterations=100)
+    assert result.success
+    # The best fit with the same knots is well conditioned. It is the solution if it is convex, and
+    # if no other knot would improve it.
+    knots = np.r_[0, np.flatnonzero(bends @ result.x > 1e-9) + 1, n - 1]
+    hats = np.transpose([np.interp(np.arange(n), knots, row) for row in np.eye(knots.size)])
+    exact = hats @ np.linalg.lstsq(hats, data, rcond=None)[0]
+    assert (bends @ exact).min() > -1e-12
+    assert np.cumsum(np.cumsum(exact - data)).min() > -1e-12 * n**2
+    # Second differences amplify the backward error n² times.
+    assert abs(result.x - exact).max() < max(1e-6, 1e-13 * n**2)
 
 
 @pytest.mark.parametrize("power", [20, 30, 40])

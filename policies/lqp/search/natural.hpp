@@ -1,6 +1,6 @@
 // A line search that lets the merit rise, since Newton's step does not depend on how the rows are
 // scaled and the merit does. If F is a gradient, it minimises the energy along the step. Otherwise
-// a step passes by Armijo's rule, or by P. Deuflhard's natural monotonicity test, 1974.
+// a step passes by Armijo's rule, or by P. Deuflhard's natural monotonicity test, 2004.
 #pragma once
 
 #include <lqp/search/armijo.hpp>

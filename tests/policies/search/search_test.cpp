@@ -31,6 +31,35 @@ TEST_CASE("every reformulation works with every search that it has steps for") {
   }
 }
 
+TEST_CASE("the natural search takes a good step, however the rows are scaled") {
+  // The first step solves for x₀, and makes the second row large, though x₁ is nearly right.
+  const auto steps = [](double scale) {
+    const Problem<AnyFunction> problem{
+        [scale](ConstVectorRef x, VectorRef f) { f << x[0] - 1, scale * (x[1] - x[0] * x[0] / 5); },
+        -infinity};
+    const Result result =
+        run(problem, vector({0, 0}), {"newton", {{"search", "natural"}, {"scaling", "none"}}});
+    CHECK((result.x - vector({1, 0.2})).norm() < 1e-6);
+    return result.iterations;
+  };
+  CHECK(steps(1) <= 4);
+  CHECK(steps(1e4) <= 4);
+}
+
+TEST_CASE("the natural search finds the least energy along the step") {
+  // Newton's step is a thousand times too long.
+  const Problem<AnyFunction> stiffens{
+      [](ConstVectorRef x, VectorRef f) { f = 1e-3 * x.array() + x.array().cube() - 1; },
+      -infinity};
+  const auto calls = [&](const char* search) {
+    const Result result =
+        run(stiffens, vector({0}), {"newton", {{"search", search}, {"scaling", "none"}}});
+    CHECK(result.x[0] == doctest::Approx(1 - 1e-3 / 3));
+    return result.evaluations;
+  };
+  CHECK(calls("natural") < calls("armijo"));
+}
+
 TEST_CASE("each search mends what the one before it cannot") {
   const auto solves = [](const Problem<AnyFunction>& problem, double start, const char* search) {
     return run(problem, vector({start}), {"newton", {{"search", search}, {"scaling", "none"}}})
