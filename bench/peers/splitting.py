@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times the default method on problems with terms, beside pyproximal, OSQP and PIQP."""
+"""Times the default method on problems with terms, beside pyproximal, OSQP, PIQP and HiGHS."""
 
 import argparse
 import contextlib
@@ -16,7 +16,7 @@ import pyproximal
 import scipy.sparse as sp
 from numpy import inf
 from pyproximal.optimization import primal, primaldual
-from scipy.optimize import LinearConstraint
+from scipy.optimize import LinearConstraint, linprog
 from timing import duration
 
 Program = tuple[Any, Any, Any, Any, Any, Any, Any]
@@ -160,6 +160,28 @@ def portfolio(seed: int, assets: int = 3000, factors: int = 50) -> Program:
     )
 
 
+def convex_sequence(n: int = 10_000) -> Program:
+    """The convex sequence nearest to a noisy arch."""
+    seen = np.sin(np.pi * np.linspace(0, 1, n)) + np.sin(np.arange(1, n + 1)) / 10
+    bends, free = sp.diags([1.0, -2, 1], [0, 1, 2], (n - 2, n), format="csc"), np.full(n, inf)
+    return sp.eye(n, format="csc"), -seen, bends, np.zeros(n - 2), free[2:], -free, free
+
+
+def inventory(seed: int, periods: int = 400) -> Program:
+    """What to make and to store in each period, at costs that are discounted by 0.95."""
+    random, one = np.random.default_rng(seed), sp.eye(periods)
+    worth, demand = 0.95 ** np.arange(periods), random.uniform(500, 1500, periods)
+    costs = np.r_[worth * random.uniform(1, 2, periods), worth / 10]
+    balance = sp.hstack([one, sp.eye(periods, k=-1) - one], "csc")
+    most = np.repeat([1600, inf], periods)
+    return sp.csc_matrix((costs.size, costs.size)), costs, balance, demand, demand, 0 * costs, most
+
+
+def by_highs(program: Program) -> Any:
+    _, q, a, low, _, lower, upper = program
+    return lambda: linprog(q, A_eq=a, b_eq=low, bounds=np.c_[lower, upper]).success
+
+
 def by_piqp(program: Program) -> Any:
     p, q, a, low, high, lower, upper = program
     equal = low == high
@@ -196,16 +218,15 @@ def by_hand(program: Program) -> Any:
     return lambda: lqp.solve_lcp(m, vector, floor, roof).success
 
 
-def quadratic(name: str, program: Program) -> None:
+PEERS = {"PIQP": by_piqp, "OSQP": by_osqp, "its KKT system, by hand": by_hand}
+
+
+def quadratic(name: str, program: Program, peers: dict[str, Callable[[Program], Any]]) -> None:
     p, q, a, low, high, lower, upper = program
     rows = LinearConstraint(a, low, high)
     mine, result = timed(lambda: lqp.solve_qp(p, q, rows, lower, upper))
     assert result.success, result.message
-    for label, peer in {
-        "PIQP": by_piqp,
-        "OSQP": by_osqp,
-        "its KKT system, by hand": by_hand,
-    }.items():
+    for label, peer in peers.items():
         seconds, solved = timed(peer(program))
         cells = f"{duration(mine)} | {duration(seconds)} | {seconds / mine:.2f}"
         print(f"| {name} | {cells} | {label}{'' if solved else ', unsolved'} |")
@@ -238,8 +259,10 @@ def charging(seed: int, cars: int = 300, slots: int = 96) -> None:
 def rows(seed: int) -> Iterator[tuple[str, Callable[[], None]]]:
     yield "denoising", lambda: denoising(seed)
     yield "lasso", lambda: lasso(seed)
-    yield "control", lambda: quadratic("Model-predictive control", control(seed))
-    yield "portfolio", lambda: quadratic("Portfolio", portfolio(seed))
+    yield "control", lambda: quadratic("Model-predictive control", control(seed), PEERS)
+    yield "portfolio", lambda: quadratic("Portfolio", portfolio(seed), PEERS)
+    yield "convex", lambda: quadratic("A convex sequence", convex_sequence(), {"PIQP": by_piqp})
+    yield "inventory", lambda: quadratic("An inventory", inventory(seed), {"HiGHS": by_highs})
     yield "charging", lambda: charging(seed)
 
 

@@ -39,7 +39,8 @@ struct Natural {
       if (!std::isfinite(it.reached) || !s.error.measure(it)) return passes;
       const Scalar stiffening = s.error.stiffening(it);
       if (std::isnan(stiffening))
-        return passes || (deviation > 0 && s.error.deviation(it) < deviation);
+        return passes ||
+               (deviation > 0 && it.length >= armijo.shortest && s.error.deviation(it) < deviation);
       if (bracket.accepts(it.length, stiffening)) return true;
       shorter = bracket.next();
       return false;

@@ -17,7 +17,8 @@ class NonlinearPath : public CentralPath<ContextType> {
 
  public:
   void start(const auto& policy, It& it) {
-    proximal_ = std::max(Scalar(policy.proximal), 10 * epsilon<Scalar>);
+    least_proximal_ = std::max(Scalar(policy.proximal), 10 * epsilon<Scalar>);
+    proximal_ = std::max(least_proximal_, first_proximal);
     spread_ = Scalar(policy.spread);
     this->open(it.space());
     sides_.lack.setZero(sides_.size());
@@ -71,6 +72,7 @@ class NonlinearPath : public CentralPath<ContextType> {
     const Scalar left =
         it.space().norm(proximal_shift_.cwiseProduct(move_.x).cwiseQuotient(sizes_)) /
         (it.space().norm(f_.cwiseQuotient(sizes_)) + tiny<Scalar>);
+    if (it.weight == 0) relieve_proximal(it, left);
     const Scalar wanted =
         std::max(std::pow(this->predicted_ratio(it), Scalar(3)), it.weight > 0 ? 2 * left : 0);
     const Scalar centring = std::clamp(wanted, Scalar(1e-4), Scalar(1));
@@ -117,10 +119,19 @@ class NonlinearPath : public CentralPath<ContextType> {
   }
 
  private:
+  static constexpr Scalar first_proximal = Scalar(1e-8);
   static constexpr Scalar blocked = Scalar(0.1), dual_share = Scalar(0.01);
   /// The least complementarity product, relative to the mean; and the longest step, relative to the
   /// step to the boundary.
   static constexpr Scalar least_product = Scalar(0.01), overshoot = 2;
+
+  /// The proximal term lets a singular system be factorised without pivoting. It falls once it
+  /// leaves a share `left` of the residual that matters, and adds to the gap too.
+  void relieve_proximal(It& it, Scalar left) {
+    const Scalar added = it.space().dot(move_.x, proximal_shift_.cwiseProduct(move_.x));
+    if (left > Scalar(0.01) && added > Scalar(0.003) * gap_ * this->side_count_)
+      proximal_ = std::max(least_proximal_, proximal_ / 1000);
+  }
 
   /// The direction leads to a new start, for which any point will do where F is finite.
   static bool start_anew(It& it) {
@@ -163,7 +174,7 @@ class NonlinearPath : public CentralPath<ContextType> {
                                     ((products - goal_) * side_weights_).square().sum()));
   }
 
-  Scalar proximal_ = 0, spread_ = 1, goal_ = 0, kept_share_ = 0, deep_gap_ = 0;
+  Scalar proximal_ = 0, least_proximal_ = 0, spread_ = 1, goal_ = 0, kept_share_ = 0, deep_gap_ = 0;
   Vector units_, sizes_, weights_, barrier_, proximal_shift_, work_;
   /// `multipliers_` and `slacks_` are those of the trial point.
   Array side_weights_, multipliers_, slacks_;
