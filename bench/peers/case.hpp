@@ -35,6 +35,11 @@ using Trial = std::function<void(Vector& x)>;
 /// If `reused`, one `Solver` gets q anew for each solve, as in a simulation.
 Trial lqp_trial(const PeerCase& problem, int threads, const std::string& setting);
 Trial petsc_trial(const PeerCase& problem, const std::string& options);
+/// PETSc with grid sequencing; only for `obstacle`.
+Trial sequenced_trial(const PeerCase& problem, const std::string& options);
 Trial siconos_trial(const PeerCase& problem, const std::string& solver);
+
+/// Starts PETSc if need be, and gives it `vinewtonrsls` with these options.
+void set_petsc_options(const std::string& options);
 
 }  // namespace lqp::bench

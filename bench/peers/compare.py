@@ -21,6 +21,20 @@ GRID = [
     for pc in ("icc", "icc -pc_factor_levels 2", "sor -pc_sor_omega 1.9", "hypre")
     for r in (0.1, 0.3, 0.5)
 ]
+SEQUENCED = [
+    "-pc_type mg -ksp_type cg -snes_linesearch_type basic"
+    f" -mg_levels_pc_type sor -mg_levels_ksp_type richardson -mg_levels_ksp_max_it {sweeps}"
+    f" -snes_rtol {coarse} -ksp_rtol {linear}"
+    for sweeps, coarse, linear in (
+        (1, 0.1, 1e-4),
+        (1, 0.1, 1e-6),
+        (1, 0.1, 1e-8),
+        (1, 1e-3, 1e-3),
+        (1, 1e-3, 1e-5),
+        (1, 1e-3, 1e-8),
+        (2, 0.1, 1e-8),
+    )
+]
 SMALL = [f"siconos/1/{name}" for name in ("lemke", "pivot", "enum", "newtonmin", "newton-fb")]
 SMALL += [f"siconos/1/{name}:{t}" for name in ("pgs", "rpgs", "cpg") for t in ("1e-8", "1e-12")]
 CALLS = {
@@ -58,6 +72,18 @@ def families(program: str) -> None:
         peer = min(others, key=lambda timing: timing.seconds)
         ratio, passes = peer.seconds / ours.seconds, ours.seconds / ours.one_pass
         print(f"| {name} | {cell(ours)} | {cell(peer, True)} | {ratio:.1f} | {passes:.0f} |")
+
+
+def sequenced(program: str) -> None:
+    """PETSc knows the grid, and refines it from 9² points. lqp gets only the finest matrix."""
+    print("\n| Problem | lqp | PETSc with grid sequencing | Ratio |\n|---|--:|---|--:|")
+    for refinements in (6, 7):
+        points = 8 * 2**refinements + 1
+        solvers = [f"sequenced/1/-snes_grid_sequence {refinements} {s}" for s in SEQUENCED]
+        timings = run(program, f"obstacle:{points - 2}", [LQP, *solvers], 60)
+        ours, peer = best(timings, "lqp"), best(timings, "sequenced")
+        ratio = f"{peer.seconds / ours.seconds:.1f}" if ours and peer else "–"
+        print(f"| obstacle, {points}² points | {cell(ours)} | {cell(peer, True)} | {ratio} |")
 
 
 def summary(title: str, ratios: dict[str, float]) -> None:
@@ -102,13 +128,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", help="the bench-peers program")
     parser.add_argument("--data", type=Path, help="a folder with siconos/ and maros-meszaros/")
+    parser.add_argument("--sequenced", action="store_true", help="only the table of that peer")
     given = parser.parse_args()
+    if given.sequenced:
+        sequenced(given.program)
+        return
     print("\n| Problems | Count | Geometric mean | Median | Losses | The worst |")
     print("|---|--:|--:|--:|--:|---|")
     if given.data:
         files(given.program, given.data)
     drawn_programs(given.program)
     families(given.program)
+    sequenced(given.program)
 
 
 if __name__ == "__main__":

@@ -90,9 +90,10 @@ void time_solver(const PeerCase& problem, const std::string& solver, unsigned li
   const int threads = std::stoi(solver.substr(first + 1));
   const std::string setting = solver.substr(second + 1);
   openblas_set_num_threads(std::max(threads, 1));
-  const Trial trial = solver.starts_with("lqp")     ? lqp_trial(problem, threads, setting)
-                      : solver.starts_with("petsc") ? petsc_trial(problem, setting)
-                                                    : siconos_trial(problem, setting);
+  const Trial trial = solver.starts_with("lqp")         ? lqp_trial(problem, threads, setting)
+                      : solver.starts_with("petsc")     ? petsc_trial(problem, setting)
+                      : solver.starts_with("sequenced") ? sequenced_trial(problem, setting)
+                                                        : siconos_trial(problem, setting);
   Vector x = problem.start;
   alarm(limit);
   std::vector<double> times{seconds_for([&] { trial(x); })};

@@ -94,7 +94,7 @@ PetscErrorCode petsc_stop_test(SNES snes, PetscInt /*iteration*/, PetscReal /*x*
 
 }  // namespace
 
-Trial petsc_trial(const PeerCase& problem, const std::string& options) {
+void set_petsc_options(const std::string& options) {
   if (!PetscInitializeCalled) {
     PetscInitializeNoArguments();
     std::atexit([] { PetscFinalize(); });
@@ -104,6 +104,10 @@ Trial petsc_trial(const PeerCase& problem, const std::string& options) {
       nullptr,
       ("-snes_type vinewtonrsls -snes_max_it 2000 -snes_max_funcs 100000 -snes_stol 0 " + options)
           .c_str());
+}
+
+Trial petsc_trial(const PeerCase& problem, const std::string& options) {
+  set_petsc_options(options);
   const auto data = std::make_shared<PetscData>(PetscData{problem, petsc_matrix(problem)});
   MatDuplicate(data->m, MAT_COPY_VALUES, &data->jacobian);
   data->x = to_petsc(problem.start);
