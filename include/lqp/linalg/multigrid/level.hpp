@@ -41,7 +41,7 @@ struct Level {
         workers(pool),
         cuts_(a.cuts),
         work_(a.work()),
-        block_(double(a.values.size()) > 4.4 * double(a.size()) ? 4 : 2) {
+        block_(block_for(a)) {
     both(1, [&](Index side) { (side == 0 ? lower : upper).assign(a, side == 1, block_); });
   }
 
@@ -71,26 +71,30 @@ struct Level {
   /// Calls `use(lower, upper)` with their `Rows`.
   template <class Use>
   auto with_rows(Use use) const {
+    using One = typename Triangle<Scalar>::template Rows<1>;
     using Two = typename Triangle<Scalar>::template Rows<2>;
     using Four = typename Triangle<Scalar>::template Rows<4>;
+    if (block_ == 1) return use(One(lower), One(upper));
     return block_ == 4 ? use(Four(lower), Four(upper)) : use(Two(lower), Two(upper));
   }
 
   /// Calls `visit(column, value)` for row i off the diagonal, and for its padding.
   template <class Visit>
   void for_each_in_row(int i, Visit visit) {
-    for (Triangle<Scalar>* t : {&lower, &upper})
-      t->for_each_in_row(i, [&](int k) { visit(t->columns[k], t->values[k]); });
+    for (Triangle<Scalar>* t : {&lower, &upper}) t->for_each_in_row(i, visit);
   }
 
   /// out = (D + L)⁻¹b
   void sweep_forward(const Vector& given, Vector& out) const {
     const auto rows = [&](int first, int last) {
-      with_rows(
-          [=, x = out.data(), rhs = given.data(), inverses = inverse.data()](auto l, auto /*u*/) {
-            for (int i = first; i < last; ++i)
-              x[i] = inverses[i] == 0 ? 0 : l.less(rhs[i], i, x) * inverses[i];
-          });
+      with_rows([=, x = out.data(), rhs = given.data(), inverses = inverse.data()](auto l,
+                                                                                   auto /*u*/) {
+        Scalar recent = first < last ? l.neighbour(first, x) : 0;
+        for (int i = first; i < last; ++i) {
+          const Scalar by = inverses[i];
+          x[i] = recent = by == 0 ? 0 : relaxed(l.less(rhs[i], i, x), by, l.adjacent[i], recent);
+        }
+      });
     };
     both_parts(rows);
     rows(cuts_[1], size());
@@ -100,7 +104,11 @@ struct Level {
   void find_residual(const Vector& swept) {
     halves([&](int first, int last) {
       with_rows([=, x = swept.data(), out = r.data(), w = weight.data()](auto /*l*/, auto u) {
-        for (int i = first; i < last; ++i) out[i] = w[i] == 0 ? 0 : u.less(0, i, x);
+        const auto row = [&](int i, Scalar next) {
+          out[i] = w[i] == 0 ? 0 : u.less(-u.adjacent[i] * next, i, x);
+        };
+        for (int i = first; i < last - 1; ++i) row(i, x[i + 1]);
+        if (first < last) row(last - 1, u.neighbour(last - 1, x));
       });
     });
   }
@@ -112,11 +120,18 @@ struct Level {
     const auto rows = [&](int first, int last) {
       with_rows([=, rhs = given.data(), x = in_out.data(), ax = product.data(),
                  inverses = inverse.data(), d = diagonal.data()](auto l, auto u) {
+        Scalar recent = first < last ? u.neighbour(last - 1, x) : 0;
         for (int i = last - 1; i >= first; --i) {
-          ax[i] = 0;
-          if (inverses[i] == 0) continue;
-          ax[i] = Straight ? d[i] * x[i] : l.template less<-1>(rhs[i], i, x);
-          x[i] = u.template less<-1>(ax[i], i, x) * inverses[i];
+          const Scalar by = inverses[i];
+          if (by == 0) {
+            ax[i] = recent = 0;
+            continue;
+          }
+          const Scalar next = i > first ? x[i - 1] : l.neighbour(i, x);
+          const Scalar sum =
+              Straight ? d[i] * x[i] : l.template less<-1>(rhs[i] - l.adjacent[i] * next, i, x);
+          ax[i] = sum;
+          x[i] = recent = relaxed(u.template less<-1>(sum, i, x), by, u.adjacent[i], recent);
         }
       });
     };
@@ -124,9 +139,33 @@ struct Level {
     both_parts(rows);
   }
 
+  /// Adds Lx to these rows of the product from `sweep_backward`, which makes it Ax.
+  void complete_product(const Vector& swept, Vector& product, int first, int last) const {
+    with_rows(
+        [=, x = swept.data(), ax = product.data(), inverses = inverse.data()](auto l, auto /*u*/) {
+          Scalar recent = first < last ? l.neighbour(first, x) : 0;
+          for (int i = first; i < last; recent = x[i++]) {
+            if (inverses[i] != 0) ax[i] -= l.less(-l.adjacent[i] * recent, i, x);
+          }
+        });
+  }
+
  private:
   /// The least work, in entries, for which a second thread pays.
   static constexpr double least_shared_work = 20'000;
+
+  /// The block that holds a usual row of one triangle, as far as a sample shows.
+  static int block_for(const SplitMatrix<Scalar>& a) {
+    double rows = 0, entries = 0;
+    for (int i = 0; i < a.size(); i += 7, ++rows)
+      entries += a.middles[i] - a.starts[i] - int(a.has_adjacent(i, -1));
+    return entries <= 1.1 * rows ? 1 : entries <= 2.1 * rows ? 2 : 4;
+  }
+
+  /// (sum − adjacent·recent)·by, with one operation that has to wait for `recent`.
+  static Scalar relaxed(Scalar sum, Scalar by, Scalar adjacent, Scalar recent) {
+    return -(adjacent * by) * recent + sum * by;
+  }
 
   template <class Work>
   void both(double share_of_a_sweep, const Work& job) const {

@@ -65,17 +65,19 @@ class Multigrid {
     }
   }
 
-  const Vector& diagonal() const { return diagonal_; }
   void set_diagonal(const Vector& diagonal) { diagonal_ = diagonal; }
   /// The cost of one cycle, in matrix entries.
   double work() const { return work_; }
 
-  /// Prepares to solve with M + diag(shift); an infinite shift pins its row.
-  void update(const Vector& shift, Workers* workers = nullptr) {
+  /// Prepares to solve with M + diag(shift(i)); an infinite shift pins its row. So does one that
+  /// leaves no positive diagonal, and the result is then false.
+  template <class Shift>
+  bool update(const Shift& shift, Workers* workers = nullptr) {
     for (Grid& level : levels_) level.workers = workers;
     // A row dominated by its shift needs no coarse-grid correction.
-    set_diagonals(0, [&](int i) {
-      return std::pair{diagonal_[i] + shift[i], shift[i] < diagonal_[i]};
+    const bool is_positive = set_diagonals(0, [&](int i) {
+      const Scalar added = shift(i);
+      return std::pair{diagonal_[i] + added, added < diagonal_[i]};
     });
     for (std::size_t l = 1; l < levels_.size(); ++l) {
       restrict_stale_rows(l);
@@ -89,6 +91,7 @@ class Multigrid {
       if (shared_) shared_->restrict_border(l - 1, fine.weight);
     }
     shared_ ? shared_->factor_last(last_matrix()) : factor_coarsest();
+    return is_positive;
   }
 
   const Grid& top() const { return levels_[0]; }
@@ -110,10 +113,7 @@ class Multigrid {
     smooth_and_correct(l, b, z, az);
     if (shared_) shared_->add_border(l, 1, z, az);
     Sums sums = level.halves([&](int first, int last) {
-      level.with_rows(
-          [=, x = z.data(), ax = az.data(), inverse = level.inverse.data()](auto m, auto /*u*/) {
-            for (int i = first; i < last; ++i) ax[i] = inverse[i] == 0 ? 0 : -m.less(-ax[i], i, x);
-          });
+      level.complete_product(z, az, first, last);
       return finish(first, last);
     });
     if (shared_) shared_->sum(sums);
@@ -150,26 +150,35 @@ class Multigrid {
   }
 
   /// `row(i)` gives the diagonal entry, and whether the coarse level should correct that row.
+  /// Returns whether all entries are positive.
   template <class Row>
-  void set_diagonals(std::size_t l, Row row) {
+  bool set_diagonals(std::size_t l, Row row) {
     Grid& level = levels_[l];
-    level.halves([&](int first, int last) {
+    const Sums not_positive = level.halves([&](int first, int last) {
+      std::vector<int>& reweighted = reweighted_[first > 0];
+      int count = 0;
       for (int i = first; i < last; ++i) {
         const auto [diagonal, corrected] = row(i);
         const bool free = diagonal > 0 && diagonal < unbounded<Scalar>;
+        count += !(diagonal > 0);
         level.diagonal[i] = free ? diagonal : 0;
         level.inverse[i] = free ? 1 / diagonal : 0;
-        level.r[i] = free && corrected;
+        if ((level.weight[i] != 0) != (free && corrected)) reweighted.push_back(i);
       }
+      return Sums{Scalar(count)};
     });
-    if (l + 1 == levels_.size()) return;
-    // Where the pattern is not symmetric this misses some entries, which only weakens a cycle.
-    std::vector<char>& stale = levels_[l + 1].stale;
-    for (int i = 0; i < level.size(); ++i) {
-      if (std::exchange(level.weight[i], level.r[i]) == level.r[i]) continue;
-      stale[level.group[i]] = 1;
-      level.for_each_in_row(i, [&](int j, Scalar /*value*/) { stale[level.group[j]] = 1; });
+    for (std::vector<int>& rows : reweighted_) {
+      for (const int i : rows) {
+        level.weight[i] = 1 - level.weight[i];
+        if (l + 1 == levels_.size()) continue;
+        // Where the pattern is not symmetric this misses some entries, which only weakens a cycle.
+        std::vector<char>& stale = levels_[l + 1].stale;
+        stale[level.group[i]] = 1;
+        level.for_each_in_row(i, [&](int j, Scalar /*value*/) { stale[level.group[j]] = 1; });
+      }
+      rows.clear();
     }
+    return not_positive[0] == 0;
   }
 
   void restrict_stale_rows(std::size_t l) {
@@ -185,10 +194,8 @@ class Multigrid {
               i, [&](int j, Scalar value) { sums[fine.group[j]] += fine.weight[j] * value; });
         }
         coarse.within[row] = std::exchange(sums[row], 0);
-        for (Triangle<Scalar>* t : {&coarse.lower, &coarse.upper}) {
-          for (int k = t->starts[row + 1] - 1; k >= t->starts[row]; --k)
-            t->values[k] = std::exchange(sums[t->columns[k]], 0);
-        }
+        coarse.for_each_in_row(row,
+                               [&](int j, Scalar& value) { value = std::exchange(sums[j], 0); });
       }
     };
     coarse.halves(rows, 4);
@@ -302,6 +309,8 @@ class Multigrid {
   SharedLevels<Scalar>* shared_ = nullptr;
   std::vector<Grid> levels_;
   Vector diagonal_, border_;
+  /// For each half of a level, the rows whose weight is to change.
+  std::array<std::vector<int>, 2> reweighted_;
   DenseLu<Scalar> lu_;
   double work_ = 0;
   bool direct_ = false;

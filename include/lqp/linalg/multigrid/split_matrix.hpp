@@ -21,6 +21,11 @@ struct SplitMatrix {
   /// The cost of a pass, in entries; the overhead of a row is about six.
   double work() const { return double(values.size()) + 6 * double(size()); }
   int part_of(int row) const { return int(row >= cuts[0]) + int(row >= cuts[1]); }
+  /// Whether row i has an entry in column i + side, for a side of ±1.
+  bool has_adjacent(int i, int side) const {
+    const int p = side > 0 ? middles[i] : middles[i] - 1;
+    return p >= starts[i] && p < starts[i + 1] && columns[p] == i + side;
+  }
 
   void reserve(Index rows, Index entries) {
     diagonal.setZero(rows);
@@ -61,7 +66,8 @@ struct SplitMatrix {
     middles[i] = middle;
   }
 
-  /// The mean of min(|row sum|/diagonal, 1), with 0 for a singleton row; see `MatrixFacts`.
+  /// The mean of min(|row sum|/diagonal, 1), with 0 for a singleton row. If it is small the
+  /// constant vector is nearly null, and sweeps need coarse levels.
   double smooth_share() const {
     double total = 0;
     for (Index i = 0; i < size(); ++i) {

@@ -20,15 +20,13 @@ class SweepingSystem final : public KrylovSystem<Scalar> {
     if (version_ != a.coupling_version() && !analyse(a, levels)) return false;
     if (!usable_) return false;
     const Vector *units = a.context().structure().units, &slopes = a.jacobian().slopes;
-    shift_.resize(a.size());
-    for (Index k = 0; k < a.size(); ++k) {
-      const int i = order_[k];
-      shift_[k] = slopes.size() > 0 ? a.shift()[i] + slopes[i] : a.shift()[i];
-      if (units) shift_[k] *= (*units)[i] * (*units)[i];
-      if (!(shift_[k] + multigrid_.diagonal()[k] > 0)) return false;
-    }
-    multigrid_.update(shift_, a.context().ledger.budget.workers);
-    return true;
+    return multigrid_.update(
+        [&](int k) {
+          const int i = order_[k];
+          const Scalar shift = slopes.size() > 0 ? a.shift()[i] + slopes[i] : a.shift()[i];
+          return units ? shift * (*units)[i] * (*units)[i] : shift;
+        },
+        a.context().ledger.budget.workers);
   }
 
   /// A rough time per matrix entry in one step, comparable with the times of `FactorCost`.
@@ -103,7 +101,6 @@ class SweepingSystem final : public KrylovSystem<Scalar> {
   Index separator_ = 0;
   std::vector<int> order_;
   Multigrid<Scalar> multigrid_;
-  Vector shift_;
 };
 
 /// The base of the preconditioners that use a `SweepingSystem`.
