@@ -13,16 +13,17 @@ struct MatrixFacts {
   bool positive_diagonal = false;
   /// The half-bandwidth.
   Index half_width = 0;
-  /// The mean of min(|row sum|/diagonal, 1). If it is small the constant vector is nearly null, and
-  /// an iterative method needs coarse levels.
-  double smooth_share = 1;
+  /// The share of the rows whose sum is below a twentieth of their diagonal. Unlike a mean of the
+  /// sums, it is not swayed by the rows at the supports of a solid, whose sums are large.
+  double balanced_share = 0;
   /// For a dense matrix: Σᵢ Mᵢⱼ²/(MᵢᵢMⱼⱼ), averaged over a few columns j.
   double overlap = 0;
 
   /// With a wider band, band LU is no cheaper than a general sparse factorisation.
   bool narrow() const { return half_width <= 8; }
-  /// Whether Gauss-Seidel alone would reduce smooth errors only slowly.
-  bool stiff() const { return smooth_share < 0.05; }
+  /// Whether the constant vector is nearly null, so that Gauss-Seidel alone would reduce smooth
+  /// errors only slowly.
+  bool stiff() const { return balanced_share > 0.5; }
 };
 
 /// Collects the facts from entries in any order, of all rows or of one process's.
@@ -39,17 +40,17 @@ class FactFinder {
 
   MatrixFacts facts(Communicator* communicator = nullptr) const {
     std::array<double, 4> totals{};
-    auto& [coupled, not_positive, share, half_width] = totals;
+    auto& [coupled, not_positive, balanced, half_width] = totals;
     for (const auto& [diagonal, sum, reach] : rows_) {
       half_width = std::max(half_width, double(reach));
       // A singleton row is solved separately, so its diagonal is ignored (on one process).
       not_positive += !(diagonal > 0) && (communicator || reach > 0);
       if (sum == diagonal) continue;
       ++coupled;
-      share += std::abs(sum) < diagonal ? std::abs(sum) / diagonal : 1;
+      balanced += 20 * std::abs(sum) < diagonal;
     }
     if (communicator) communicator->combine(totals, 3);
-    return {not_positive == 0, Index(half_width), coupled > 0 ? share / coupled : 1};
+    return {not_positive == 0, Index(half_width), coupled > 0 ? balanced / coupled : 0};
   }
 
  private:
