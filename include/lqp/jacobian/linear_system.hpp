@@ -71,6 +71,8 @@ class LinearSystem {
   /// Whether finite-difference steps are relative to |xⱼ|, however small that is.
   void take_relative_differences(bool wanted) { a_.jacobian_->search_for_steps(wanted); }
 
+  const detail::Linearization<Scalar>& jacobian() const { return *a_.jacobian_; }
+
   /// out = Jv
   void multiply(const Vector& v, Vector& out) {
     a_.jacobian_->multiply(v, out);
@@ -154,7 +156,7 @@ class LinearSystem {
       return false;
     }
     if (out.size() != size_) detail::refuse("the linear solver's solution has the wrong size");
-    if (has_pinned_) out = without_pinned(out);
+    if (has_pinned_) out = (a_.shift_.array() < infinity_of<Scalar>).select(out, 0);
     solve_singleton_rows(rhs, out);
     return !a_.context_->space.any(!std::isfinite(out.sum()));
   }
