@@ -83,6 +83,15 @@ def test_the_nearest_convex_sequence(n, waves):
     assert abs(result.x - exact).max() < max(1e-6, 1e-13 * n**2)
 
 
+@pytest.mark.parametrize("floor", ["zero", "level", "rough"])
+def test_a_membrane_that_nothing_holds_down_is_not_solved(floor):
+    side = 40
+    bends = sp.diags([1.0, -1], [0, 1], (side - 1, side))
+    m = sp.kronsum(bends.T @ bends, bends.T @ bends, "csr")
+    lower = {"zero": 0, "level": 1, "rough": np.random.default_rng(0).random(side**2)}[floor]
+    assert not lqp.solve_lcp(m, np.full(side**2, -1e-5), lower, max_iterations=300).success
+
+
 @pytest.mark.parametrize("power", [20, 30, 40])
 @pytest.mark.parametrize("jacobian", [None, lambda x: np.diag(1 / x)])
 def test_a_root_next_to_a_pole(power, jacobian):

@@ -18,8 +18,12 @@ void find_constant_terms(Sizes<Scalar>& sizes, const Point<Scalar>& at,
   const auto absolute = [](const auto& v) { return v.template cast<double>().cwiseAbs(); };
   if (f.affine() && f.q && !sizes.set) {
     context.space.project(near.x.setZero(at.x.size()));
-    near.x.any() ? sizes.add_up_terms(sizes.aim = absolute(near.x), data)
-                 : void(data.setZero(at.x.size()));
+    data.setZero(at.x.size());
+    if (context.space.any(near.x.any())) {
+      sizes.add_up_terms(sizes.aim = absolute(near.x), data);
+      // The bounds count as data too, but must not hide q once x has left them far behind.
+      data.array() *= (data.array() / (sizes.accuracy.floor * sizes.of_f.array())).min(1);
+    }
     return void(data += absolute(*f.q));
   }
   const auto visible = [&](const Point<Scalar>& point, const auto& terms) {

@@ -19,25 +19,41 @@ struct OwnUnits {
 /// The range of magnitudes of x and F that the methods handle without scaling.
 inline bool is_ordinary(double size) { return size > 1e-5 && size < 1e6; }
 
+/// Whether a matrix is large, and most of a sample of its lines nearly sum to zero.
+template <class Scalar>
+bool looks_like_grid(const SparseView<Scalar>& m) {
+  if (m.size < 10'000) return false;
+  int votes = 0;
+  for (Index k = 0; k < m.size; k += 1 + m.size / 50) {
+    const Scalar sum =
+        std::accumulate(m.values + m.starts[k], m.values + m.starts[k + 1], Scalar(0));
+    votes += 20 * std::abs(sum) < m.diagonal(k) ? 1 : -1;
+  }
+  return votes > 0;
+}
+
 /// A cheap test that no scaling is needed, from samples of x and F, or of q and the diagonal of M.
 template <class Scalar>
 bool looks_ordinary(const Structure<Scalar>& f, const Point<Scalar>& start) {
   const Index n = start.x.size();
   // Uses the standard deviation of the exponents, which a few entries of mere noise hardly affect.
-  const auto is_even = [&](auto entry, int widest) {
+  const auto is_even = [&](auto entry, int widest, double allowance = 1) {
     double count = 0, sum = 0, squares = 0, largest = 0;
     for (Index i = 0; i < n; i += 1 + n / 50) {
       const double size = std::abs(double(entry(i))), exponent = size > 0 ? std::ilogb(size) : 0;
       count += size > 0, sum += exponent, squares += exponent * exponent;
       largest = std::max(largest, size);
     }
-    return count == 0 ||
-           (is_ordinary(largest) && count * squares - sum * sum <= count * count * widest * widest);
+    return count == 0 || (is_ordinary(std::min(largest, std::max(largest / allowance, 1.0))) &&
+                          count * squares - sum * sum <= count * count * widest * widest);
   };
   const auto of = [](const auto& v) { return [&v](Index i) { return v[i]; }; };
   if (!f.has_matrix()) return is_even(of(start.x), 4) && is_even(of(start.f), n <= 1000 ? 5 : 1000);
-  return is_even(of(*f.q), 5) && start.magnitude < 1e6 &&
-         is_even([&](Index i) { return f.dense ? (*f.dense)(i, i) : f.sparse->diagonal(i); }, 1);
+  // Differences on a grid are divided by h², about 1/n, which is no fault of the units.
+  const double allowance = f.sparse && looks_like_grid(*f.sparse) ? double(n) : 1;
+  const auto diagonal = [&](Index i) { return f.dense ? (*f.dense)(i, i) : f.sparse->diagonal(i); };
+  return is_even(of(*f.q), 5, allowance) && start.magnitude < 1e6 &&
+         is_even(diagonal, 1, allowance);
 }
 
 /// Whether the constant terms F − Jx are negligible at the start, and the residual at the origin is
