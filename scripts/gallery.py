@@ -67,6 +67,24 @@ def contact(figure: Figure, e: SimpleNamespace) -> None:
     top.set(xlabel="x (mm)", ylabel="y (mm)", xticks=ticks, yticks=ticks, aspect="equal")
 
 
+def roller(figure: Figure, e: SimpleNamespace) -> None:
+    left, right = two_panels(figure, 0.75)
+    angle, near = np.linspace(0, np.pi, 80), abs(e.ticks) < 0.25
+    left.plot(e.a * np.cos(angle), e.peak * np.sin(angle), color=GREY, label="Hertz")
+    left.plot(e.ticks[near], e.pressure[near], "o", color=BLUE, ms=3, label="lqp")
+    left.set(xlabel="x (mm)", ylabel="pressure (MPa)")
+    left.legend(loc="center")
+
+    order = np.lexsort(e.centres.round(9))
+    x, y, shear = (values[order].reshape(60, 120) for values in (*e.centres, e.shear))
+    shown = np.ix_(y[:, 0] > -0.45, abs(x[0]) < 0.35)
+    filled = right.contourf(x[shown], y[shown], shear[shown], range(0, 700, 100), cmap="Blues")
+    figure.colorbar(filled, label="shear stress (MPa)", shrink=0.85)
+    right.plot([-e.a, e.a], [0, 0], color=ORANGE, lw=3, clip_on=False, solid_capstyle="butt")
+    right.text(0, 0.015, "touches", ha="center", color=ORANGE)
+    right.set(xlabel="x (mm)", ylabel="y (mm)", xlim=(-0.3, 0.3), ylim=(-0.4, 0), aspect="equal")
+
+
 def option(figure: Figure, e: SimpleNamespace) -> None:
     left, right = two_panels(figure)
     shown = (e.price >= 70) & (e.price <= 130)
@@ -190,7 +208,19 @@ def tax(figure: Figure, e: SimpleNamespace) -> None:
 
 PICTURES: dict[str, Callable[[Figure, SimpleNamespace], None]] = {
     draw.__name__: draw
-    for draw in (obstacle, contact, option, economy, traffic, friction, tolls, image, inverse, tax)
+    for draw in (
+        obstacle,
+        contact,
+        roller,
+        option,
+        economy,
+        traffic,
+        friction,
+        tolls,
+        image,
+        inverse,
+        tax,
+    )
 }
 
 

@@ -46,7 +46,7 @@ rm -r /usr/local/bin/lqp /usr/local/lib/python3*/dist-packages/lqp*
 cp venv/bin/lqp copy
 [[ $(./copy --version 2>&1) == *"is not installed beside"* ]] || fail "a stray copy does not explain"
 
-pip install pytest scipy h5py hdf5storage
+pip install pytest scipy h5py hdf5storage scikit-fem
 export LQP_PROGRAM=/trial/venv/bin/lqp LQP_DATA_DIR=/trial/data PYTHONPATH=/trial/tests/cli
 for tunables in "" glibc.cpu.hwcaps=-AVX2; do
   echo "== The tests pass with GLIBC_TUNABLES=$tunables"
