@@ -24,34 +24,39 @@ class Differences {
   const VectorOf<Double<Scalar>>* sizes = nullptr;
 
   /// Perturbs the given columns together and calls F; again on the other side if F is not finite.
+  /// With a pattern, each column searches for its step by itself. False if F is still not finite.
   template <class ContextType, class Columns>
-  void probe(const ContextType& context, const Point<Scalar>& at, const Columns& columns) {
+  bool probe(const ContextType& context, const Point<Scalar>& at, const Columns& columns,
+             const Eigen::SparseMatrix<Scalar>* pattern = nullptr) {
     x_ = at.x;
     f_.resize(at.x.size());
     const Vector* units = context.structure().units;
     const Scalar share = share_of(context);
-    const auto move = [&](Scalar growth) {
+    const Space<Scalar>& box = pattern ? domain_of(context) : context.space;
+    units_.resize(at.x.size());
+    for (const Index j : columns) units_[j] = unit_of(units, at.x, j);
+    const auto move = [&] {
       for (const Scalar direction : {share, -share}) {
-        for (const Index j : columns) {
-          x_[j] = neighbour(at.x[j], context.space.hull(j), growth * unit_of(units, at.x, j),
-                            direction);
-        }
+        for (const Index j : columns) x_[j] = neighbour(at.x[j], box.hull(j), units_[j], direction);
         // Fixed unknowns cannot move.
         x_ == at.x ? void(f_ = at.f) : context.evaluate(x_, f_);
         if (f_.allFinite()) return true;
       }
       return false;
     };
-    const auto is_faint = [&] {
-      return ((f_ - at.f).array().abs() <= share / 100 * at.f.array().abs()).all();
-    };
-    Scalar growth = 1;
-    bool defined = move(growth);
-    for (int round = 0; searching && defined && round < 7 && is_faint(); ++round) {
-      defined = move(growth *= 1000);
-      if (!defined) move(growth / 1000);
+    if (!move()) return false;
+    for (int round = 0; searching && round < 7 && find_faint(at, columns, pattern, share);
+         ++round) {
+      for (const Index j : faint_) units_[j] *= 1000;
+      if (move()) continue;
+      for (const Index j : faint_) units_[j] /= 1000;
+      return move();
     }
+    return true;
   }
+
+  /// The value of xⱼ in the last `probe`.
+  Scalar moved(Index j) const { return x_[j]; }
 
   Scalar slope(const Point<Scalar>& at, Index i, Index j) const {
     return x_[j] == at.x[j] ? 0 : (f_[i] - at.f[i]) / (x_[j] - at.x[j]);
@@ -116,6 +121,22 @@ class Differences {
   }
 
  private:
+  /// Lists the probed columns whose change of F is not well above rounding error.
+  bool find_faint(const Point<Scalar>& at, const auto& columns,
+                  const Eigen::SparseMatrix<Scalar>* pattern, Scalar share) {
+    const auto is_faint = (f_ - at.f).array().abs() <= share / 100 * at.f.array().abs();
+    faint_.clear();
+    if (!pattern && is_faint.all()) faint_.assign(columns.begin(), columns.end());
+    if (!pattern) return !faint_.empty();
+    const int *starts = pattern->outerIndexPtr(), *rows = pattern->innerIndexPtr();
+    for (const Index j : columns) {
+      if (x_[j] != at.x[j] &&
+          std::all_of(rows + starts[j], rows + starts[j + 1], [&](int i) { return is_faint(i); }))
+        faint_.push_back(j);
+    }
+    return !faint_.empty();
+  }
+
   Scalar unit_of(const Vector* units, const Vector& x, Index i) const {
     if (sizes) return Scalar((*sizes)[i]);
     return searching && x[i] != 0 ? std::abs(x[i]) : units ? (*units)[i] : 1;
@@ -124,7 +145,8 @@ class Differences {
     return std::sqrt(std::max(epsilon<Scalar>, Scalar(context.ledger.precision)));
   }
 
-  Vector x_, f_, moved_;
+  Vector x_, f_, moved_, units_;
+  std::vector<Index> faint_;
 };
 
 template <class Jacobian>

@@ -1,8 +1,7 @@
 // The Jacobian of F at a point: from a matrix, the user's callback or finite differences.
 #pragma once
 
-#include <lqp/jacobian/colouring.hpp>
-#include <lqp/jacobian/differences.hpp>
+#include <lqp/jacobian/found_pattern.hpp>
 #include <lqp/linalg/product.hpp>
 #include <lqp/problem/operators/contact_model.hpp>
 #include <lqp/problem/operators/function_ref.hpp>
@@ -149,7 +148,7 @@ class OfMatrix final : public Linearization<Scalar> {
 
 /// The user's dense Jacobian, or finite differences.
 template <class Scalar>
-class DenseJacobian final : public Linearization<Scalar> {
+class DenseJacobian : public Linearization<Scalar> {
  public:
   bool compute(const Point<Scalar>& at) override {
     const ErasedContext<Scalar>& context = *this->context_;
@@ -182,33 +181,43 @@ class DenseJacobian final : public Linearization<Scalar> {
   MatrixOf<Scalar> values_;
 };
 
-/// The user's sparse Jacobian, or coloured finite differences.
+/// The user's sparse Jacobian, or coloured finite differences on a given or a found pattern. A
+/// black box that proves dense gets dense differences up to `largest_dense` unknowns, and else
+/// only products.
 template <class Scalar>
-class SparseJacobian final : public Linearization<Scalar> {
+class SparseJacobian final : public DenseJacobian<Scalar> {
   using Sparse = Eigen::SparseMatrix<Scalar>;
   using Vector = VectorOf<Scalar>;
 
  public:
+  explicit SparseJacobian(Index largest_dense) : largest_dense_(largest_dense) {}
+
   bool compute(const Point<Scalar>& at) override {
     const Structure<Scalar> f = this->context_->structure();
     const Index n = at.x.size();
+    if (!f.sparse_jacobian && !f.pattern)
+      return find_pattern(at) || (!this->context_->halted() && do_without_pattern(at));
     if (f.sparse_jacobian) {
       matrix_.resize(n, n);
       f.sparse_jacobian(at.x, matrix_);
       require_jacobian_size(matrix_, n);
       matrix_.makeCompressed();
       colouring_ = {};
+      if (f.by_differences && matrix_.nonZeros() == 1 && !is_finite(matrix_.coeff(0, 0)))
+        return do_without_pattern(at);
     } else if (matrix_.rows() != n) {
       matrix_ = *f.pattern;
     }
     // At a bound the true derivative may be infinite, as that of √x is.
     const bool known = f.sparse_jacobian && matrix_.coeffs().allFinite();
     const bool complete = known || difference(at);
-    this->estimated_rows = int(colouring_.long_rows.size());
-    view_ = view_columns(matrix_);
-    this->sparse = &view_;
-    this->version = this->view_version = next_revision();
+    show_matrix();
     return known || (complete && matrix_.coeffs().allFinite());
+  }
+
+  void multiply(const Vector& v, Vector& out) override {
+    this->has_entries() ? Linearization<Scalar>::multiply(v, out)
+                        : this->differences_.along(*this->context_, this->at_, v, out);
   }
 
   void correct_product(const Vector& v, Vector& out) override {
@@ -218,6 +227,34 @@ class SparseJacobian final : public Linearization<Scalar> {
   }
 
  private:
+  void show_matrix() {
+    this->estimated_rows = int(colouring_.long_rows.size());
+    view_ = view_columns(matrix_);
+    this->dense = nullptr;
+    this->sparse = &view_;
+    this->version = this->view_version = next_revision();
+  }
+
+  bool find_pattern(const Point<Scalar>& at) {
+    if (!found_.difference(*this->context_, at, this->differences_, matrix_)) return false;
+    // Exact entries are better than estimates, where they can be had.
+    if (!found_.colouring.long_rows.empty() && at.x.size() <= largest_dense_)
+      return this->context_->ledger.sparsities.find(at.x.size())->holds = false;
+    colouring_.long_rows = found_.colouring.long_rows;
+    if (!colouring_.long_rows.empty()) this->at_ = at;
+    show_matrix();
+    return true;
+  }
+
+  bool do_without_pattern(const Point<Scalar>& at) {
+    this->sparse = nullptr;
+    this->estimated_rows = 0;
+    if (at.x.size() <= largest_dense_) return DenseJacobian<Scalar>::compute(at);
+    this->at_ = at;
+    this->version = this->view_version = next_revision();
+    return true;
+  }
+
   bool difference(const Point<Scalar>& at) {
     if (colouring_.groups.empty()) {
       Sparse diagonal(at.x.size(), at.x.size());
@@ -234,6 +271,8 @@ class SparseJacobian final : public Linearization<Scalar> {
     return !colouring_.groups.empty();
   }
 
+  Index largest_dense_;
+  FoundPattern<Scalar> found_;
   Sparse matrix_;
   SparseView<Scalar> view_;
   Colouring colouring_;
@@ -314,15 +353,19 @@ class OfNativeSystem final : public Linearization<Scalar> {
 /// another limit.
 inline constexpr Index largest_dense_differences = 1000;
 
+/// No pattern is sought for a linear solver that wants no differences at all.
 template <bool MayBeSparse, class Scalar>
 std::unique_ptr<Linearization<Scalar>> make_linearization(
-    const ErasedContext<Scalar>& context, Index largest_differences = largest_dense_differences) {
+    const ErasedContext<Scalar>& context, Index largest_differences = largest_dense_differences,
+    bool seeks_pattern = true) {
   const Structure<Scalar> f = context.structure();
   if (f.native) return std::make_unique<OfNativeSystem<Scalar>>();
   if (f.has_matrix()) return std::make_unique<OfMatrix<Scalar>>();
   if constexpr (MayBeSparse) {
     if (f.contact) return std::make_unique<ContactJacobian<Scalar>>();
-    if (f.sparse_jacobian || f.pattern) return std::make_unique<SparseJacobian<Scalar>>();
+    if ((f.sparse_jacobian && !f.by_differences) || f.pattern ||
+        (seeks_pattern && largest_differences > 0 && is_large_black_box(context)))
+      return std::make_unique<SparseJacobian<Scalar>>(largest_differences);
   }
   if (!context.space.communicator() &&
       (f.dense_jacobian || context.space.size() <= largest_differences))

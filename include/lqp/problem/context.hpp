@@ -26,6 +26,13 @@ namespace detail {
 template <class Scalar>
 class Sizes;
 
+/// The bounds within which F may be called.
+template <class ContextType>
+const auto& domain_of(const ContextType& context) {
+  const auto* domain = context.structure().domain;
+  return domain ? *domain : context.space;
+}
+
 }  // namespace detail
 
 /// A point of the box, with F there.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lqp/problem/sparsity.hpp>
 #include <lqp/problem/trace_row.hpp>
 #include <lqp/support/budget.hpp>
 #include <lqp/support/random.hpp>
@@ -30,6 +31,9 @@ struct Steering {
   bool keeps_best = false, wants_best = false;
   /// Lowered by a method that finds a solution unlikely: the steps that sequences may still take.
   double steps_left = infinity;
+  /// The residual of the last start that `Situation::calibrated` has tested, and its answer.
+  double tested_start = -1;
+  bool is_calibrated = false;
 };
 
 /// The state of one solve that the driver shares with its steppers and linear solvers.
@@ -47,6 +51,7 @@ struct Ledger {
   bool has_drawn = false;
   /// Set by `check`, which is then shown each step of the paper's iteration.
   Inspector* inspector = nullptr;
+  Sparsities sparsities{};
 
   template <class Scalar>
   void open(const OptionsOf<Scalar>& options) {
@@ -59,6 +64,7 @@ struct Ledger {
     // A problem that was made from the same seed must not share the stream.
     random = Random(~options.seed * 0x2545f4914f6cdd1dU);
     has_drawn = false;
+    sparsities.carry_over();
   }
 
   /// For a nested solve: the same deadline and threads, with separate counts.

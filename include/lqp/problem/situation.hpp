@@ -1,7 +1,8 @@
 #pragma once
 
-#include <lqp/problem/operators/function_ref.hpp>
+#include <lqp/problem/column_probe.hpp>
 #include <lqp/problem/operators/native_system.hpp>
+#include <lqp/problem/symmetry_probe.hpp>
 
 namespace lqp {
 namespace detail {
@@ -24,7 +25,9 @@ class Situation {
   /// The problem is on a set other than a box.
   bool on_set() const { return space_->set() != nullptr; }
   /// F comes with its Jacobian, or with a matrix.
-  bool has_jacobian() const { return has_matrix() || f_.dense_jacobian || f_.sparse_jacobian; }
+  bool has_jacobian() const {
+    return has_matrix() || f_.dense_jacobian || (f_.sparse_jacobian && !f_.by_differences);
+  }
   /// M, or the Jacobian, is shared among processes.
   bool distributed() const { return space_->communicator() != nullptr; }
 
@@ -47,22 +50,23 @@ class Situation {
   bool continues() const { return continues_; }
   /// Whether a nonlinear F starts at the solution of a model much like it, as an economy does at
   /// its benchmark: a twentieth of the rows hold, for unknowns that are not zero. It costs a call
-  /// of F.
+  /// of F, once for all stages that begin at that start.
   bool calibrated() const {
     if (affine() || on_set() || distributed()) return false;
-    const auto holding = [this](auto holds) {
-      Index count = 0;
-      for (Index i = 0; i < size_; ++i) count += Index(x_[i] != 0 && holds(i));
-      return detail::is_calibrated(count, size_);
-    };
-    if (!holding([](Index /*i*/) { return true; })) return false;
-    Random random(1);
-    VectorOf<Scalar> near(size_), f(size_);
-    for (Index i = 0; i < size_; ++i)
-      near[i] = (*space_)[i].project(x_[i] * Scalar(1 + random.uniform(-0.01, 0.01)));
-    detail::ErasedContext<Scalar>{*space_, function_, *ledger_}.evaluate(near, f);
-    return holding(
-        [&](Index i) { return std::abs(values_[i]) < 1e-2 * std::abs(f[i] - values_[i]); });
+    detail::Steering& known = ledger_->steering;
+    if (std::exchange(known.tested_start, double(residual_)) != double(residual_))
+      known.is_calibrated = test_calibration();
+    return known.is_calibrated;
+  }
+  /// Whether F is a black box of over 100 unknowns whose Jacobian seems to be sparse. It costs
+  /// three or four calls of F, once for a solve.
+  bool sparse_black_box() const {
+    return looks_sparse_ && !affine() && !distributed() && looks_sparse_(context(), start_);
+  }
+  /// Whether the problem is on a set, along which F seems to be a gradient. It costs three calls.
+  bool gradient_on_set() const {
+    return on_set() && !distributed() && !f_.splitting && !f_.contact &&
+           detail::looks_symmetric(context(), start_);
   }
   const Structure<Scalar>& structure() const { return f_; }
   const Space<Scalar>& space() const { return *space_; }
@@ -75,14 +79,34 @@ class Situation {
     size_ = context.space.total_size();
     residual_ = start.residual;
     continues_ = context.ledger.steering.continues;
-    if (affine() || on_set() || distributed()) return;
+    if ((affine() && !on_set()) || distributed()) return;
+    if constexpr (detail::kinds_in<ContextType>.sparse)
+      looks_sparse_ = detail::looks_sparse<Scalar>;
     function_ = detail::FunctionRef<Scalar>::to(context.function);
     ledger_ = &context.ledger;
-    x_ = start.x, values_ = start.f;
+    start_ = start;
   }
 
  private:
   bool known() const { return f_.has_matrix() || f_.native; }
+  detail::ErasedContext<Scalar> context() const { return {*space_, function_, *ledger_}; }
+
+  bool test_calibration() const {
+    const VectorOf<Scalar>&x = start_.x, &values = start_.f;
+    const auto holding = [&](auto holds) {
+      Index count = 0;
+      for (Index i = 0; i < size_; ++i) count += Index(x[i] != 0 && holds(i));
+      return detail::is_calibrated(count, size_);
+    };
+    if (!holding([](Index /*i*/) { return true; })) return false;
+    Random random(1);
+    VectorOf<Scalar> near(size_), f(size_);
+    for (Index i = 0; i < size_; ++i)
+      near[i] = (*space_)[i].project(x[i] * Scalar(1 + random.uniform(-0.01, 0.01)));
+    context().evaluate(near, f);
+    return holding(
+        [&](Index i) { return std::abs(values[i]) < 1e-2 * std::abs(f[i] - values[i]); });
+  }
 
   detail::MatrixFacts facts() const {
     if (f_.native) return f_.native->facts();
@@ -109,8 +133,9 @@ class Situation {
 
   Structure<Scalar> f_;
   const Space<Scalar>* space_ = nullptr;
-  /// Of a nonlinear F: the start, and what is needed to call F.
-  VectorOf<Scalar> x_, values_;
+  /// Of a nonlinear F, or on a set: the start, and what is needed to call F.
+  Point<Scalar> start_;
+  bool (*looks_sparse_)(const detail::ErasedContext<Scalar>&, const Point<Scalar>&) = nullptr;
   mutable detail::FunctionRef<Scalar> function_;
   detail::Ledger* ledger_ = nullptr;
   Index size_ = 0;

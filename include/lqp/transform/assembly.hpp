@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <lqp/jacobian/linearization.hpp>
 #include <lqp/problem/operators/affine.hpp>
 #include <lqp/problem/operators/any_function.hpp>
 #include <lqp/support/deadline.hpp>
@@ -25,6 +26,10 @@ class AffineOperator {
   void operator()(ConstVectorRef x, VectorRef f) const {
     times_(x, f);
     f += q_;
+  }
+  /// For a larger operator, finding a pattern is far cheaper than forming the matrix.
+  void describe(Structure<double>& into) const {
+    into.awaits_matrix = size() <= detail::largest_dense_differences;
   }
 
   void set_vector(ConstVectorRef q) {

@@ -8,6 +8,7 @@
 #include <lqp/problem/domain/box.hpp>
 #include <lqp/problem/domain/product.hpp>
 #include <lqp/problem/splitting.hpp>
+#include <lqp/transform/scaling/accuracy.hpp>
 #include <lqp/transform/stacked_terms.hpp>
 
 namespace lqp::detail {
@@ -49,8 +50,9 @@ class PrimalDualFunction final : public Splitting<Real> {
     Domain<> whole = find_domain(of_x);
     const Structure<Real> f = context_.structure();
     is_affine_ = f.affine() && f.has_matrix() && terms.has_entries && !whole.set;
-    has_jacobian_ = terms.has_entries && (f.tells_jacobian() || n_ <= largest_differenced);
-    if (has_jacobian_ && !jacobian_)
+    has_jacobian_ = terms.has_entries && (f.tells_jacobian() || n_ <= largest_without_pattern);
+    by_differences_ = terms.has_entries && is_large_black_box(context_);
+    if ((has_jacobian_ || by_differences_) && !jacobian_)
       (jacobian_ = make_linearization<true>(context_))->bind(context_);
     if (is_affine_) assemble(f);
     return whole;
@@ -87,7 +89,8 @@ class PrimalDualFunction final : public Splitting<Real> {
       into.sparse = dense_.values ? nullptr : &sparse_;
       into.q = &q_;
       into.revision = into.matrix_revision = revision_;
-    } else if (has_jacobian_) {
+    } else if (has_jacobian_ || by_differences_) {
+      into.by_differences = by_differences_;
       into.sparse_jacobian = into.sparse_jacobian.template to<&PrimalDualFunction::fill>(*this);
     }
   }
@@ -127,10 +130,6 @@ class PrimalDualFunction final : public Splitting<Real> {
   }
 
  private:
-  /// Up to this size F′ is formed by differences of F alone. Differencing the whole primal-dual
-  /// function would take a call for each multiplier too.
-  static constexpr Index largest_differenced = 100;
-
   AnySet product_of(const Vector& low, const Vector& high) const {
     set::ProductOf<Real> product;
     const auto add = [&](Index first, Index count, const AnySet* given) {
@@ -166,6 +165,8 @@ class PrimalDualFunction final : public Splitting<Real> {
     dense_ = {values_.data(), size(), size(), false};
   }
 
+  /// F′ is formed by differences of F alone. Differencing the whole primal-dual function would take
+  /// calls for the multipliers too, and would blur L.
   bool linearize(Input x) {
     const Structure<Real> f = context_.structure();
     at_.x = x;
@@ -174,6 +175,11 @@ class PrimalDualFunction final : public Splitting<Real> {
     if (is_given && jacobian_->update(at_)) return true;
     // Fall back on differences, which need F(x); they also replace infinite entries of a given J.
     force(at_.x, at_.f);
+    if (by_differences_) {
+      const Real largest = x.template lpNorm<Eigen::Infinity>();
+      sizes_ = x.cwiseAbs().cwiseMax(largest > 0 ? Accuracy{}.floor * largest : 1);
+      jacobian_->search_for_steps(true, &sizes_);
+    }
     return jacobian_->update(at_);
   }
 
@@ -184,7 +190,10 @@ class PrimalDualFunction final : public Splitting<Real> {
 
   void fill(Input z, Sparse& out) {
     entries_.clear();
-    if (linearize(z.head(n_))) {
+    const bool is_finite = linearize(z.head(n_));
+    if (by_differences_ && !(is_finite && jacobian_->has_entries() && !jacobian_->estimated_rows))
+      return void(out.insert(0, 0) = not_a_number<Real>);
+    if (is_finite) {
       jacobian_->for_each([&](Index i, Index j, Real value) { keep(i, j, value); });
     } else {
       entries_.emplace_back(0, 0, not_a_number<Real>);
@@ -199,10 +208,11 @@ class PrimalDualFunction final : public Splitting<Real> {
   Space<Real> primal_;
   Ledger ledger_;
   ErasedContext<Real> context_{primal_, function_, ledger_};
-  bool is_affine_ = false, has_jacobian_ = false;
+  bool is_affine_ = false, has_jacobian_ = false, by_differences_ = false;
 
   std::unique_ptr<Linearization<Real>> jacobian_;
   Point<Real> at_;
+  Vector sizes_;
   std::vector<Eigen::Triplet<Real>> entries_;
   Sparse gram_;
 

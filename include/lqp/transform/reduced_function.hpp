@@ -75,6 +75,7 @@ class ReducedFunction {
     into.units = given_.units ? &units_ : nullptr;
     into.domain = given_.domain ? &domain_ : nullptr;
     into.newton_first = given_.newton_first;
+    into.awaits_matrix = given_.awaits_matrix;
     using Self = ReducedFunction;
     if (given_.add_term) into.add_term = into.add_term.template to<&Self::add_term>(*this);
     if (given_.dense_jacobian)

@@ -1,4 +1,5 @@
-// Runs the first stage whose condition holds, as that method would run alone.
+// Runs the first stage whose condition holds, as that method would run alone, or until its window
+// ends it.
 #pragma once
 
 #include <lqp/compose/detail/stages.hpp>
@@ -52,16 +53,21 @@ struct FirstOf {
     void start(const ContextType& context, const Point<Scalar>& point) {
       stages_.situation().survey(context, point);
       const auto prepare = [this](auto k, const auto&... /*stage*/) {
+        window_ = detail::WindowTest(std::get<k>(stages_.parts()).progress);
         return stages_.template prepare<k>(&stages_.situation()), true;
       };
       chosen_ = stages_.choose(0, prepare);
       if (chosen_ == sizeof...(Cases))
         --chosen_, prepare(std::integral_constant<std::size_t, sizeof...(Cases) - 1>{});
+      goes_on_ = true;
       stages_[chosen_].start(context, point);
     }
     Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
       if constexpr (is_of_sequences) context.record("sequence", Scalar(chosen_ + 1));
-      return stages_[chosen_].step(context, current, next);
+      if (!goes_on_) return Step::stalled;
+      const Step outcome = stages_[chosen_].step(context, current, next);
+      if (outcome == Step::moved) goes_on_ = window_.goes_on(double(next.residual));
+      return outcome;
     }
     void report(const ContextType& context, Report<Scalar>& into) {
       // A sequence names what it has run. The whole has the name of its first case, which a method
@@ -75,6 +81,8 @@ struct FirstOf {
     std::unique_ptr<const FirstOf> copy_;
     detail::Stages<ContextType, Cases...> stages_;
     std::size_t chosen_ = 0;
+    detail::WindowTest window_;
+    bool goes_on_ = true;
   };
 
   template <class ContextType>

@@ -17,16 +17,18 @@ class AnyPolish {
   virtual ~AnyPolish() = default;
   /// False if there is no step to take.
   virtual bool correct(Sizes<Scalar>& sizes, const Point<Scalar>& at, Point<Scalar>& next) = 0;
+  /// Forgets the last solve.
+  virtual void reset() = 0;
   /// Whether the last step has lowered the backward error.
   bool has_improved = false;
-  /// The unknowns that were last tried at zero.
-  Eigen::Array<bool, Eigen::Dynamic, 1> tried;
 };
 
 template <class Scalar, bool MayBeSparse>
 class Polish final : public AnyPolish<Scalar> {
  public:
   explicit Polish(const auto& linear) : newton_(linear) {}
+
+  void reset() override { tried_.resize(0), newton_.by_products.reset(); }
 
   bool correct(Sizes<Scalar>& sizes, const Point<Scalar>& current, Point<Scalar>& next) override {
     const ErasedContext<Scalar>& context = sizes.context();
@@ -64,11 +66,11 @@ class Polish final : public AnyPolish<Scalar> {
     const ErasedContext<Scalar>& context = sizes.context();
     const Scalar little = std::max(at_.magnitude, sizes.start().magnitude) / 100;
     const auto x = at_.x.array().abs();
-    const decltype(this->tried) unsettled =
+    const decltype(tried_) unsettled =
         x > 0 && x <= little && (newton_.target - at_.x).array().abs() > x / 10;
-    const bool is_new = unsettled.size() != this->tried.size() || (unsettled != this->tried).any();
+    const bool is_new = unsettled.size() != tried_.size() || (unsettled != tried_).any();
     if (!context.space.any(unsettled.any()) || !context.space.any(is_new)) return false;
-    this->tried = unsettled;
+    tried_ = unsettled;
     context.space.project(next.x = unsettled.select(0, at_.x), 0);
     context.evaluate(next);
     return next.residual <= std::max(at_.residual, Scalar(default_tolerance<Scalar>)) &&
@@ -77,6 +79,8 @@ class Polish final : public AnyPolish<Scalar> {
 
   NewtonCorrection<Scalar, MayBeSparse> newton_;
   Point<Scalar> at_;
+  /// The unknowns that were last tried at zero.
+  Eigen::Array<bool, Eigen::Dynamic, 1> tried_;
 };
 
 template <class Scalar, bool MayBeSparse, class Linear>
@@ -102,12 +106,13 @@ class PolishedSteps {
   void start(const ContextType& context, const Point<Scalar>& point) {
     context.keep_best();
     run_ = {};
-    if (polish_) polish_->tried.resize(0);
+    if (polish_) polish_->reset();
     inner_.start(without_sizes(context), point);
   }
 
   Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
     if (!context.sizes) return inner_.step(context, current, next);
+    context.sizes->seeks_pattern = context.ledger.counts.evaluations > calls_before_pattern;
     if (!run_.is_correcting) {
       const bool is_due = note(context, current);
       if (!is_due) run_.outcome = inner_.step(without_sizes(context), current, next);
@@ -141,6 +146,8 @@ class PolishedSteps {
   /// Corrections begin after this many cheap inner steps that do not halve the residual.
   static constexpr int patience = 4;
   static constexpr double flat = 0.1;
+  /// After fewer calls of F, a matrix-free correction is cheaper than finding a pattern may be.
+  static constexpr Index calls_before_pattern = 200;
 
   static ContextType without_sizes(const ContextType& context) {
     return {context.space, context.function, context.ledger};
@@ -165,9 +172,11 @@ class PolishedSteps {
     // The methods for friction factorise by blocks, at a small share of a correction's cost.
     const bool is_cheap =
         at.x.size() <= sizes.few || (has_factorised && !context.structure().contact);
-    // A matrix-free correction costs about as much as all the steps so far, so wait longer.
-    const int extra_patience =
-        sizes.is_taken() && !sizes.jacobian->has_entries() ? ++run_.steps / 4 : 0;
+    // A matrix-free correction costs about as much as all the steps so far, so wait longer. On a
+    // set it has no restarts, and costs less.
+    const bool is_dear = sizes.is_taken() && !sizes.jacobian->has_entries() &&
+                         (!context.space.set() || context.structure().splitting);
+    const int extra_patience = is_dear ? ++run_.steps / 4 : 0;
     return run_.is_near && (is_first || idle >= (is_cheap ? 1 : patience + extra_patience));
   }
 

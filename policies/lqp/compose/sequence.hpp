@@ -91,7 +91,7 @@ class Sequence<Parts...>::Steps {
                     !detail::needs_matrix<decltype(stage.method)>) {
         if (used_count_ + 1 == skipped_) return skipped_ = 0, false;
         stages_.template prepare<k>();
-        window_ = stage.progress;
+        window_ = detail::WindowTest(stage.progress);
         afresh_ = stage.from_start;
         ends_ = stage.is_last;
         return true;
@@ -120,8 +120,6 @@ class Sequence<Parts...>::Steps {
     chosen_ = false;
     running_ = &stages_[used_[used_count_++] = next_ - 1];
     if (ends_) next_ = count;
-    left_in_window_ = window_.steps;
-    least_ = least_before_ = detail::unbounded<Scalar>;
     running_->start(context, point);
   }
 
@@ -129,11 +127,7 @@ class Sequence<Parts...>::Steps {
     // Non-monotonicity is reported only on failure, so the first stage skips this test.
     if (used_count_ > 1 && !not_monotone_)
       not_monotone_ = detail::refute_monotonicity(context.space, current, next);
-    least_ = std::min(least_, next.residual);
-    if (window_.steps <= 0 || --left_in_window_ > 0) return;
-    if (least_ >= Scalar(window_.factor) * least_before_) running_ = nullptr;
-    least_before_ = std::exchange(least_, detail::unbounded<Scalar>);
-    left_in_window_ = window_.steps;
+    if (!window_.goes_on(double(next.residual))) running_ = nullptr;
   }
 
   std::unique_ptr<Sequence> copy_;
@@ -142,9 +136,7 @@ class Sequence<Parts...>::Steps {
   std::size_t skip_stage_, next_ = 0, used_count_ = 0, skipped_ = 0;
   detail::AnyStepper<ContextType>* running_ = nullptr;
   VectorOf<Scalar> first_x_;
-  Window window_;
-  int left_in_window_ = 0;
-  Scalar least_ = 0, least_before_ = 0;
+  detail::WindowTest window_;
   bool not_monotone_ = false, chosen_ = false, afresh_ = false, ends_ = false;
 };
 

@@ -38,6 +38,30 @@ struct Window {
   double factor = 0.5;
 };
 
+namespace detail {
+
+/// Applies a `Window` to the residuals of a stage.
+class WindowTest {
+ public:
+  WindowTest() = default;
+  explicit WindowTest(Window window) : window_(window), left_(window.steps) {}
+
+  bool goes_on(double residual) {
+    least_ = std::min(least_, residual);
+    if (window_.steps <= 0 || --left_ > 0) return true;
+    left_ = window_.steps;
+    const double least = std::exchange(least_, infinity);
+    return least < window_.factor * std::exchange(least_before_, least);
+  }
+
+ private:
+  Window window_;
+  int left_ = 0;
+  double least_ = infinity, least_before_ = infinity;
+};
+
+}  // namespace detail
+
 /// A method in a `Sequence` or in `first_of`, with its condition and its test of progress.
 template <class Inner, class Condition = Always>
 struct Stage {

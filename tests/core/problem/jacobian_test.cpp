@@ -15,8 +15,14 @@ TEST_CASE("a Jacobian may be sparse, a pattern, or too large to form") {
   };
   const Result given = run({with_jacobian(function, jacobian)}, start, {"newton"});
   const Result coloured = run({with_pattern(function, m)}, start, {"newton"});
-  const Result neither = run(fenced({function}), start, {"newton"});
-  CHECK((given.solved() && coloured.solved() && neither.solved()));
+  const Result found = run(fenced({function}), start, {"newton"});
+  const auto coupled = [&](ConstVectorRef x, VectorRef f) {
+    function(x, f);
+    f.array() += x.mean() / 1000;
+  };
+  const Result neither = run(fenced({coupled}), start, {"newton"});
+  CHECK((given.solved() && coloured.solved() && found.solved() && neither.solved()));
+  CHECK((sanitized || found.evaluations < 20 * found.iterations));
   CHECK(given.evaluations < 3 * given.iterations);
   CHECK(coloured.evaluations < 12 * coloured.iterations);
   CHECK((sanitized || neither.factorizations == 0));

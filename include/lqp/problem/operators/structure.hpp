@@ -79,12 +79,16 @@ struct Structure {
   detail::Callback<Index, Input, VectorRefOf<Scalar>> component;
   /// Whether the iteration limit is meant for Newton steps, and is too low for first-order methods.
   bool newton_first = false;
+  /// Whether `sparse_jacobian` differences a black box. It gives a lone NaN if that is not sparse.
+  bool by_differences = false;
+  /// Whether the caller forms M, and keeps it, if products alone do not soon solve the problem.
+  bool awaits_matrix = false;
 
   bool has_matrix() const { return dense || sparse; }
   bool affine() const { return revision != 0; }
   /// Whether the Jacobian is given, or at least its sparsity pattern.
   bool tells_jacobian() const {
-    return has_matrix() || dense_jacobian || sparse_jacobian || pattern;
+    return has_matrix() || dense_jacobian || (sparse_jacobian && !by_differences) || pattern;
   }
   /// Whether the splitting is the only structure known, so that a transform must not hide it.
   bool tells_only_parts() const { return splitting && !tells_jacobian(); }

@@ -114,6 +114,7 @@ LQP_EXPORT void find_own_units(const ErasedContext<Scalar>& context, OwnUnits<Sc
   Sizes<Scalar> sizes;
   sizes.most_differences = largest_dense_differences;
   sizes.template open<MayBeSparse>(context, given);
+  sizes.seeks_pattern = true;
   if (given.x.size() == 0 || !sizes.take(given, 0, infinity)) return;
   const bool is_affine = is_given_as_matrix(f), leaves = dwarfs_data(sizes, given, origin);
   if (leaves && !is_affine && !sizes.take(origin, 0, infinity)) return;

@@ -53,6 +53,8 @@ class ScaledFunction {
     into.pattern = given_.pattern;
     into.domain = given_.domain ? &domain_ : nullptr;
     into.newton_first = given_.newton_first;
+    into.by_differences = given_.by_differences;
+    into.awaits_matrix = given_.awaits_matrix;
     if (given_.native) into.native = &native_;
     if (given_.has_matrix()) {
       into.dense = given_.dense ? &m_.dense : nullptr;

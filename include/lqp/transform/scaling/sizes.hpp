@@ -46,6 +46,8 @@ class Sizes {
     start_ = &start;
     accuracy = Accuracy::of(given.ledger.precision);
     make_ = make_linearization<MayBeSparse, Scalar>;
+    if constexpr (MayBeSparse) looks_sparse_ = looks_sparse<Scalar>;
+    seeks_pattern = false;
     if (of_x.size() != start.x.size()) jacobian.reset();
     is_taken_ = false;
     set.reset();
@@ -60,14 +62,16 @@ class Sizes {
   /// they may be skipped if that is at most `enough` without them. False if the sizes are not
   /// finite.
   bool take(const Point<Scalar>& at, double reach, double enough = -1) {
-    const bool wants_entries = can_afford_entries();
-    if (is_taken_ && !is_stale_ && wants_entries == jacobian->has_entries() &&
-        (has_floors_ || enough >= 0) && distance(at.x - taken_at_) <= (has_floors_ ? reach : 0))
+    const Source wanted = affordable_source(at);
+    if (is_taken_ && !is_stale_ && wanted == source_ && (has_floors_ || enough >= 0) &&
+        distance(at.x - taken_at_) <= (has_floors_ ? reach : 0))
       return true;
-    if (!jacobian || wants_entries != jacobian->has_entries())
-      jacobian = wants_entries
-                     ? make_(*context_, std::max(most_differences, largest_dense_differences))
-                     : std::make_unique<MatrixFree<Scalar>>();
+    if (std::exchange(source_, wanted) != wanted || !jacobian) {
+      const Index most = std::max(most_differences, largest_dense_differences);
+      jacobian = wanted == Source::products
+                     ? std::make_unique<MatrixFree<Scalar>>()
+                     : make_(*context_, most, wanted == Source::found_pattern);
+    }
     jacobian->bind(*context_);
     taken_at_ = at.x;
     is_taken_ = has_floors_ = is_stale_ = false;
@@ -94,7 +98,12 @@ class Sizes {
 
   /// Estimates the backward error with the last Jacobian, wherever that was evaluated.
   double guess_backward_error(const Point<Scalar>& at) {
-    if (distance(at.x - taken_at_) > nearby) {
+    if (const double moved = distance(at.x - taken_at_); moved > nearby) {
+      // New sizes from products cost calls of F, and cannot be more than 1 + `moved` times these.
+      if (!jacobian->has_entries() && 2 * double(at.magnitude) > largest(of_x)) {
+        const double least = backward_error(at) / (1 + moved);
+        if (least > accuracy.small) return least;
+      }
       taken_at_ = at.x;
       has_floors_ = true;
       is_stale_ = !context_->structure().affine();
@@ -172,20 +181,30 @@ class Sizes {
   /// With more unknowns than this, no Jacobian is formed by differences until the method has itself
   /// factorised a matrix.
   Index most_differences = few;
+  /// Whether to look for the pattern of a black box, even if the method has not.
+  bool seeks_pattern = false;
 
  private:
+  enum class Source { products, entries, found_pattern };
+
   double largest(const auto& values) const {
     const double mine = values.allFinite() ? values.template lpNorm<Eigen::Infinity>() : infinity;
     return context_->space.communicator() ? double(context_->space.largest(Scalar(mine))) : mine;
   }
 
-  bool can_afford_entries() const {
+  Source affordable_source(const Point<Scalar>& at) const {
     const Structure<Scalar> f = context_->structure();
-    const Index most =
-        std::max(most_differences,
-                 context_->ledger.counts.factorizations > 0 ? largest_dense_differences : 0);
-    return !context_->space.communicator() &&
-           (f.tells_jacobian() || f.contact || context_->space.size() <= most);
+    const bool has_factorised = context_->ledger.counts.factorizations > 0;
+    const Index most = std::max(most_differences, has_factorised ? largest_dense_differences : 0);
+    if (context_->space.communicator()) return Source::products;
+    // The factors of a primal-dual form cost far more than the steps of a splitting method.
+    if (f.by_differences)
+      return has_factorised || at.x.size() <= most ? Source::found_pattern : Source::products;
+    if ((seeks_pattern || context_->ledger.sparsities.are_used()) && !f.splitting &&
+        looks_sparse_ && looks_sparse_(*context_, at))
+      return Source::found_pattern;
+    return f.tells_jacobian() || f.contact || at.x.size() <= most ? Source::entries
+                                                                  : Source::products;
   }
 
   /// Sizes for the finite-difference steps, from x and the start, as J is not yet known.
@@ -281,7 +300,10 @@ class Sizes {
 
   KeptContext<Scalar> context_;
   const Point<Scalar>* start_ = nullptr;
-  std::unique_ptr<Linearization<Scalar>> (*make_)(const ErasedContext<Scalar>&, Index) = nullptr;
+  std::unique_ptr<Linearization<Scalar>> (*make_)(const ErasedContext<Scalar>&, Index,
+                                                  bool) = nullptr;
+  bool (*looks_sparse_)(const ErasedContext<Scalar>&, const Point<Scalar>&) = nullptr;
+  Source source_ = Source::products;
   Scales<Scalar> scales_;
   Values taken_at_;
   Vector guess_, in_rows_, work_;

@@ -3,6 +3,7 @@
 // set or a singular matrix can each prevent that.
 #pragma once
 
+#include <lqp/compose/detail/krylov_correction.hpp>
 #include <lqp/jacobian/natural_system.hpp>
 #include <lqp/linear/automatic.hpp>
 #include <lqp/transform/scaling/equilibrated.hpp>
@@ -19,6 +20,7 @@ class NewtonCorrection {
   Vector target;
   double length = 0;
   bool solves_model = false;
+  KrylovCorrection<Scalar> by_products;
 
   explicit NewtonCorrection(const auto& linear)
       : system_(linear, Solves::loose), assembled_(linear) {}
@@ -28,7 +30,16 @@ class NewtonCorrection {
     function_ = Context::Function::to(sizes.context().function);
     const Context context{sizes.context().space, function_, sizes.context().ledger};
     double left = sizes.backward_error(at.x, at.f);
-    if (!(sizes.set ? factor_on_set(context, sizes) : factor_on_box(context, sizes, at)))
+    AnySet::Entries derivative;
+    if (sizes.set && !(sizes.jacobian->has_entries() &&
+                       sizes.set->add_derivative(sizes.aim, 1, 0, derivative))) {
+      solves_model = false;
+      if (!by_products.find(sizes, at, target)) return false;
+      length = sizes.distance(target - at.x);
+      return true;
+    }
+    if (!(sizes.set ? factor_on_set(context, sizes, std::move(derivative))
+                    : factor_on_box(context, sizes, at)))
       return false;
     // Without a preconditioner, smooth errors barely show in the residual, so solve more tightly.
     const Accuracy& small = sizes.accuracy;
@@ -107,10 +118,8 @@ class NewtonCorrection {
     return true;
   }
 
-  bool factor_on_set(const Context& context, Sizes<Scalar>& sizes) {
-    AnySet::Entries derivative, of_k;
-    if (!sizes.jacobian->has_entries() || !sizes.set->add_derivative(sizes.aim, 1, 0, derivative))
-      return false;
+  bool factor_on_set(const Context& context, Sizes<Scalar>& sizes, AnySet::Entries derivative) {
+    AnySet::Entries of_k;
     for (int i = 0; i < sizes.of_x.size(); ++i) of_k.emplace_back(i, i, sizes.accuracy.damping - 1);
     sizes.jacobian->for_each([&](Index i, Index j, Scalar value) {
       if (value != 0)

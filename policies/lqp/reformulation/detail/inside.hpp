@@ -5,12 +5,6 @@
 
 namespace lqp::detail {
 
-template <class ContextType>
-const auto& domain_of(const ContextType& context) {
-  const auto* domain = context.structure().domain;
-  return domain ? *domain : context.space;
-}
-
 /// x, moved at least `depth`·`unit` from the bounds; in a narrow interval, at least the fraction
 /// min(`depth`, ¼) of its width.
 template <class Scalar>
