@@ -10,6 +10,7 @@
 #include <lqp/examination.hpp>
 #include <lqp/methods.hpp>
 #include <lqp/problem/problem.hpp>
+#include <lqp/stepper/momentum.hpp>
 #include <lqp/stepper/primal_dual.hpp>
 #include <lqp/stepper/warm_active_set.hpp>
 
@@ -49,7 +50,9 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
   const auto grid = [t](auto& p) { return t.grid(p); };
   const auto not_tiny = [t](auto& p) { return p.size() > t.tiny_size; };
   const auto has_entries = [t](auto& p) { return t.has_entries(p); };
+  const auto may_have_entries = [t](auto& p) { return !t.matrix_free(p); };
   const auto equations = [t](auto& p) { return t.indefinite_equations(p); };
+  const auto gradient = [](auto& p) { return p.gradient_on_set(); };
   const auto calibrated = [](auto& p) { return p.calibrated(); };
   const auto friction = [](auto& p) { return p.on_set() && p.structure().contact; };
 
@@ -83,9 +86,11 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
   const auto second = by_start(
       Restarted<std::decay_t<decltype(transient)>, detail::OtherInertia>{transient}, interior);
   const auto third = by_start(interior, solving_by<stepper::Smoothing>(linear));
-  const auto anderson = Stage{Anderson{}}.named("anderson").window(t.first_order_window);
   const auto first_order =
       Stage{first_of(WhereItSuits<stepper::PrimalDual>{}, Stage{Anderson{}}.named("anderson"))};
+  const auto brief_first_order = first_order.window(t.first_order_window);
+  const auto long_first_order = first_order.window(2000, 0.9);
+  const auto momentum = Stage{stepper::Momentum<accelerator::Anderson>{}};
   const auto log_ratio = [&](int restarts) {
     auto method = solving_by<stepper::LogRatio>(linear);
     method.restarts = restarts;
@@ -100,9 +105,9 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
       Stage{stepper::ContactNewton{.weight = 1, .patience = 300, .rounds = 4}}
           .when(friction)
           .last(),
-      first_order.when(not_tiny).window(t.first_order_window),
+      Stage{first_of(momentum.when(gradient), brief_first_order)}.when(not_tiny),
       newton,
-      first_order.window(2000, 0.9),
+      long_first_order,
   };
   const Sequence dense{
       active_set.when(warm),
@@ -123,8 +128,12 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
       newton,
   };
   const Sequence black_box{
-      anderson,     Stage{local}.named("active-set").afresh(), second, third, log_ratio(3),
-      brief_newton,
+      brief_first_order,
+      Stage{local}.named("active-set").when(may_have_entries).afresh(),
+      second.when(may_have_entries),
+      third.when(may_have_entries),
+      Stage{first_of(log_ratio(3).when(has_entries), brief_newton)}.afresh(),
+      Stage{first_of(brief_newton.when(has_entries), long_first_order)}.afresh(),
   };
   const Sequence model{
       Stage{local}.named("active-set"),

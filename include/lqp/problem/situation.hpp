@@ -104,8 +104,10 @@ class Situation {
     for (Index i = 0; i < size_; ++i)
       near[i] = (*space_)[i].project(x[i] * Scalar(1 + random.uniform(-0.01, 0.01)));
     context().evaluate(near, f);
+    // Any smooth start holds to about 1/n² on a grid of n points, so a row must hold better.
+    const double share = std::clamp(10 / (double(size_) * double(size_)), 1e-9, 1e-2);
     return holding(
-        [&](Index i) { return std::abs(values[i]) < 1e-2 * std::abs(f[i] - values[i]); });
+        [&](Index i) { return std::abs(values[i]) < share * std::abs(f[i] - values[i]); });
   }
 
   detail::MatrixFacts facts() const {

@@ -99,7 +99,7 @@ struct Thresholds {
   /// A Newton step costs as much as dozens of first-order steps.
   bool costly_newton(auto& p) const {
     const auto& f = p.structure();
-    return !f.sparse_jacobian && !f.pattern && !f.native &&
+    return (!f.sparse_jacobian || f.by_differences) && !f.pattern && !f.native &&
            p.size() > (p.has_jacobian() ? large_dense_size : tiny_size);
   }
   /// The entries of the Jacobian are given, or can be had by differences.
@@ -107,9 +107,9 @@ struct Thresholds {
     return !p.distributed() && (p.has_jacobian() || p.structure().pattern ||
                                 p.size() <= detail::largest_dense_differences);
   }
-  /// Only products with the Jacobian of a nonlinear F can be had.
+  /// Only products with the Jacobian of a nonlinear F can be had, and no pattern is to be found.
   bool matrix_free(auto& p) const {
-    return !p.affine() && !has_entries(p) && !p.structure().native;
+    return !p.affine() && !has_entries(p) && !p.structure().native && !p.sparse_black_box();
   }
 };
 
