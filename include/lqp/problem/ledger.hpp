@@ -52,6 +52,8 @@ struct Ledger {
   /// Set by `check`, which is then shown each step of the paper's iteration.
   Inspector* inspector = nullptr;
   Sparsities sparsities{};
+  /// A Jacobian's version and its `Scales`, which the choice of units and the stopping test share.
+  std::pair<std::uint64_t, std::vector<double>> last_scales{};
 
   template <class Scalar>
   void open(const OptionsOf<Scalar>& options) {

@@ -22,12 +22,9 @@ void equilibrate(const auto& context, int passes, Vector& scale, Vector& sizes, 
   using Real = typename Vector::Scalar;
   using Scalar = typename std::remove_cvref_t<decltype(context)>::Scalar;
   for (int pass = 0; pass < passes && largest(scale, sizes); ++pass) {
-    Real worst = 1;
-    for (Index i = 0; i < scale.size(); ++i) {
-      if (!std::isnormal(sizes[i])) continue;
-      worst = std::max({worst, sizes[i], 1 / sizes[i]});
-      scale[i] /= std::sqrt(sizes[i]);
-    }
+    for (Real& size : sizes) size = std::isnormal(size) ? size : 1;
+    scale.array() /= sizes.array().sqrt();
+    const Real worst = sizes.size() > 0 ? std::max(sizes.maxCoeff(), 1 / sizes.minCoeff()) : 1;
     if (context.space.largest(Scalar(worst)) < Scalar(1.5) || context.halted()) return;
   }
 }
@@ -64,7 +61,13 @@ class Scales {
       component_[std::max(a, b)] = std::min(a, b);
     });
     for (int& label : component_) label = component_[label];
-    if (!by_diagonal) fit_logarithms(context, j);
+    if (by_diagonal) return;
+    auto& [version, fitted] = context.ledger.last_scales;
+    if (version == j.version && std::ssize(fitted) == 2 * n_)
+      return void(both_ = Eigen::Map<const Vector>(fitted.data(), 2 * n_));
+    fit_logarithms(context, j);
+    version = context.halted() ? 0 : j.version;
+    fitted.assign(both_.begin(), both_.end());
   }
 
   /// J fixes the scales only up to one factor, the level, for each connected component of its
