@@ -31,7 +31,7 @@ struct Certified {
     }
     Step step(const ContextType& context, const Point<Scalar>& current, Point<Scalar>& next) {
       const Step outcome = inner_.step(context, current, next);
-      if (outcome == Step::moved || context.space.set() || context.halted()) return outcome;
+      if (outcome == Step::moved || context.halted()) return outcome;
       return Search::step(context, current, next);
     }
     void report(const ContextType& context, Report<Scalar>& into) {

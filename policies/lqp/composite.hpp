@@ -14,6 +14,13 @@ inline Term linear_constraint(LinearMap a, Bound<> lower, Bound<> upper) {
 
 namespace detail {
 
+/// Up to shifts and linear terms: its conjugate then confines all unknowns to balls.
+template <class Real = double>
+bool is_sum_of_norms(const AnySet& g, Index size) {
+  const std::optional<ConicForm> dual = AnySet(set::ConjugateOf<Real>(g)).conic_form(size);
+  return dual && dual->is_bounded();
+}
+
 template <class MethodType>
 auto shortcut_with_rows(const MethodType& method) {
   if constexpr (requires { method.shortcut_with_rows(); }) {
@@ -146,8 +153,7 @@ class Solver<Composite, MethodType> {
       test_feasibility();
     if (!feasibility_ || feasibility_->status != Status::infeasible) return;
     result_.status = Status::infeasible;
-    result_.certificate.setZero(n + terms.rows).tail(terms.rows) =
-        terms.summed(feasibility_->certificate.tail(terms.size()));
+    result_.certificate.setZero(n + terms.rows).tail(terms.rows) = feasibility_->certificate;
     describe_clash();
   }
 
@@ -211,33 +217,45 @@ class Solver<Composite, MethodType> {
     const detail::Accuracy accuracy;
     const Vector& x = result_.x;
     const double floor = accuracy.floor * x.template lpNorm<Eigen::Infinity>();
-    for (Index k = 0; k < terms.size() && terms.is_box && terms.has_entries; ++k) {
-      const double gap = whole_->f[x.size() + k];
-      if (gap == 0 || !std::isinf(gap < 0 ? terms.upper[k] : terms.lower[k])) continue;
+    if (!terms.has_entries) return false;
+    Vector allowed(terms.size());
+    for (Index k = 0; k < terms.size(); ++k) {
       double size = std::abs(terms.offset[k]), least = 0;
       for (typename decltype(terms.matrix)::InnerIterator entry(terms.matrix, k); entry; ++entry)
         size += std::abs(entry.value() * x[entry.col()]), least += std::abs(entry.value()) * floor;
-      const double allowed = std::max(
-          accuracy.small * size, std::min(accuracy.small * least, detail::tolerance_of(options)));
-      if (std::abs(gap) > std::max(allowed, options.tolerance.value_or(0))) return true;
+      allowed[k] = std::max({accuracy.small * size, options.tolerance.value_or(0),
+                             std::min(accuracy.small * least, detail::tolerance_of(options))});
     }
-    return false;
+    return terms.misses(whole_->f.tail(terms.size()), allowed, problem.terms);
   }
 
-  /// Whether the constraints can be met does not depend on F, and is a linear problem. False if
-  /// they are proved to clash.
+  /// Whether the constraints can be met does not depend on F, and is a linear or conic problem.
+  /// False if they are proved to clash.
   [[gnu::cold]] bool test_feasibility() {
     const auto& terms = function_->terms;
-    if (!terms.has_entries || !terms.is_box || function_->primal().set()) return true;
+    if (!terms.has_entries) return true;
     if (!feasibility_) {
       const Index n = given_.size();
       const AnyFunction zero = Affine{Eigen::SparseMatrix<double>(n, n), Vector::Zero(n)};
       const Options limits{.time_limit = deadline_.seconds_left(),
                            .threads = options.threads,
                            .interrupt = options.interrupt};
-      Function linear(zero, problem.terms, n);
-      const Problem<Function&> alone{linear, linear.open(problem.problem, limits)};
+      // A norm constrains nothing, and would only make the search harder.
+      Domain<> domain = problem.problem;
+      std::vector<Term> constraints = problem.terms;
+      if (domain.set && detail::is_sum_of_norms(*domain.set, n)) domain.set.reset();
+      for (auto& [function, map] : constraints) {
+        if (detail::is_sum_of_norms(function, map.rows())) function = set::Box{-infinity, infinity};
+      }
+      Function linear(zero, constraints, n);
+      const Problem<Function&> alone{linear, linear.open(domain, limits)};
+      if (alone.set && !alone.set->has_cones(linear.size())) return true;
       feasibility_ = lqp::solve(alone, Vector::Zero(linear.size()), limits);
+      if (feasibility_->status != Status::infeasible) return true;
+      // A function with no lower bound leaves no solution for F = 0, but is no clash.
+      Vector& proof = feasibility_->certificate;
+      if (alone.set && !proof.head(n).isZero(0)) feasibility_->status = Status::stalled;
+      proof = linear.terms.summed(proof.tail(linear.terms.size()));
     }
     return feasibility_->status != Status::infeasible;
   }
@@ -245,7 +263,8 @@ class Solver<Composite, MethodType> {
   void describe_clash() {
     const auto weights = result_.certificate.tail(result_.multipliers.size());
     const Index count = (weights.array() != 0).count(), most_named = 5;
-    std::string& message = result_.message = "There is no solution: no x within the bounds meets ";
+    std::string& message = result_.message = "There is no solution: no x ";
+    message += problem.problem.set ? "in its set meets " : "within the bounds meets ";
     if (count > 1) message += "all of ";
     for (Index k = 0, named = 0; k < weights.size() && named < most_named; ++k) {
       if (weights[k] == 0) continue;

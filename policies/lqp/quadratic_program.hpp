@@ -59,6 +59,7 @@ template <class MethodType>
   if (result.certificate.head(n).isZero(0)) return;
   Space<double> box;
   box.assign(size, [&](Index i) { return Interval<double>{kkt.lower[i], kkt.upper[i]}; });
+  if (kkt.set) box.restrict_to(*kkt.set);
   Vector ray = Vector::Zero(size);
   ray.head(n) = result.certificate.head(n);
   if (solver.has_feasible_point() && tidy_into_certificate(f, box, ray)) {

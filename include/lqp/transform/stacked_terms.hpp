@@ -166,6 +166,24 @@ class StackedTerms {
     return norms;
   }
 
+  /// Whether the values Lx − c miss the bounds or the cones of a term by more than is allowed for
+  /// each row. The rows of a term with cones share their largest allowance.
+  bool misses(Input values, const Vector& allowed, const std::vector<Term>& terms) const {
+    for (std::size_t b = 0; b < blocks.size(); ++b) {
+      const Index first = blocks[b].first, count = blocks[b].size;
+      for (Index k = first; k < first + count && !blocks[b].dual; ++k) {
+        if (std::isinf(values[k] < 0 ? upper[k] : lower[k]) && std::abs(values[k]) > allowed[k])
+          return true;
+      }
+      if (!blocks[b].dual || !terms[b].function.has_cones(count)) continue;
+      Vector nearest = values.segment(first, count);
+      terms[b].function->apply(nearest, 1e-100);
+      nearest -= values.segment(first, count);
+      if (nearest.cwiseAbs().maxCoeff() > allowed.segment(first, count).maxCoeff()) return true;
+    }
+    return false;
+  }
+
   /// The multiplier of a row is the sum over its pieces.
   Vector summed(Input y) const {
     Vector sums = Vector::Zero(rows);

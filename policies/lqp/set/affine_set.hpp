@@ -46,6 +46,10 @@ class AffineSetOf {
     return {Vector::Ones(z.size()), basis_, Vector::Constant(levels_.size(), -1)};
   }
 
+  void add_conic(ConicForm::Arguments v, ConicForm& into) const {
+    for (Index k = 0; k < levels_.size(); ++k) into.add_row(v, basis_.col(k), levels_[k], true);
+  }
+
  private:
   /// Orthonormal columns; the set is basis_ᵀx = levels_.
   MatrixOf<Real> basis_;

@@ -33,6 +33,16 @@ struct BallOf {
             Vector::Constant(1, -radius / length)};
   }
 
+  void add_conic(ConicForm::Arguments v, ConicForm& into) const {
+    const auto shift = [this](auto& each, Index i) { each.offset -= centre[i]; };
+    centre.size() > 0 ? into.add_ball(detail::changed(v, shift), radius) : into.add_ball(v, radius);
+  }
+  /// centreᵀv + radius·‖v‖
+  void add_conjugate(ConicForm::Arguments v, ConicForm& into) const {
+    for (Index i = 0; i < centre.size(); ++i) into.add_quadratic(v[i], centre[i]);
+    into.add_norm(v, radius);
+  }
+
  private:
   Vector from_centre(ConstVectorRef x) const {
     return centre.size() > 0 ? Vector(x - centre) : Vector(x);

@@ -32,8 +32,19 @@ class ScaledOf final : public detail::Derived {
            stretch_ / slope * p.curvature};
     });
   }
+  bool add_conic(ConicForm::Arguments v, ConicForm& into) const override {
+    return inner_->add_conic(weighted(v, 1 / stretch_), into);
+  }
+  /// weight·g*(stretch·v/weight)
+  bool add_conjugate(ConicForm::Arguments v, ConicForm& into) const override {
+    return inner_->add_conjugate(weighted(v, stretch_ / weight_), into);
+  }
 
  private:
+  auto weighted(ConicForm::Arguments v, double factor) const {
+    return detail::changed(
+        v, [&](auto& each, Index /*i*/) { (each = each.times(factor)).weight *= weight_; });
+  }
   double inner_step(double step) const { return weight_ * step / (stretch_ * stretch_); }
   double weight_, stretch_;
 };
@@ -59,6 +70,15 @@ class ShiftedOf final : public detail::Derived {
   }
   bool add_pieces(Index size, std::vector<Piece>& into) const override {
     return add_changed(size, into, [this](Piece& p) { p.centre += centre_[p.row]; });
+  }
+  bool add_conic(ConicForm::Arguments v, ConicForm& into) const override {
+    const auto shift = [this](auto& each, Index i) { each.offset -= centre_[i]; };
+    return inner_->add_conic(detail::changed(v, shift), into);
+  }
+  /// g*(v) + centreᵀv
+  bool add_conjugate(ConicForm::Arguments v, ConicForm& into) const override {
+    for (Index i = 0; i < centre_.size(); ++i) into.add_quadratic(v[i], centre_[i]);
+    return inner_->add_conjugate(v, into);
   }
 
  private:
@@ -86,6 +106,14 @@ class SquaredDistanceOf final : public detail::Derived {
   }
   bool add_pieces(Index size, std::vector<Piece>& into) const override {
     return add_changed(size, into, [this](Piece& p) { p.curvature = 1 / weight_; });
+  }
+  bool add_conic(ConicForm::Arguments v, ConicForm& into) const override {
+    return Interface::add_conic(v, into) || add_conjugate(into.add_duals(v), into);
+  }
+  /// The set's support function, plus ‖v‖²/(2·weight).
+  bool add_conjugate(ConicForm::Arguments v, ConicForm& into) const override {
+    for (const auto& each : v) into.add_quadratic(each, 0, 1 / weight_);
+    return inner_->add_conjugate(v, into);
   }
 
  private:
@@ -128,6 +156,10 @@ class BoundedOf final : public detail::Derived {
     for (int i = 0; i < z.size(); ++i)
       into.emplace_back(first + i, first + i, std::clamp((ahead[i] - here[i]) / h, 0.0, 1.0));
     return true;
+  }
+  bool add_conic(ConicForm::Arguments v, ConicForm& into) const override {
+    for (Index i = 0; i < std::ssize(v); ++i) into.add_bounds(v[i], lower_[i], upper_[i]);
+    return inner_->add_conic(v, into);
   }
 
  private:

@@ -40,6 +40,16 @@ struct ConeOf {
     diagonal[0] = 0;
     return {diagonal / (1 + mu * mu), v, Vector{{1, -across}} / (1 + mu * mu)};
   }
+
+  void add_conic(ConicForm::Arguments v, ConicForm& into) const {
+    if (mu > 0) return into.add_cone(v[0].times(mu), v.subspan(1));
+    into.add_bounds(v[0], 0, infinity);
+    into.add_ball(v.subspan(1), 0);
+  }
+  /// The polar cone, mu·‖(v₁, v₂, …)‖ ≤ −v₀.
+  void add_conjugate(ConicForm::Arguments v, ConicForm& into) const {
+    mu > 0 ? into.add_cone(v[0].times(-1 / mu), v.subspan(1)) : into.add_bounds(v[0], -infinity, 0);
+  }
 };
 
 /// A template, so that only a program that uses it compiles it.

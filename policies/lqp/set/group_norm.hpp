@@ -58,7 +58,26 @@ class GroupNormOf final : public AnySet::Interface {
     }
   }
 
+  bool add_conic(ConicForm::Arguments v, ConicForm& into) const override {
+    return for_each_group(v, [&](auto group) { into.add_norm(group, weight_); }), true;
+  }
+  bool add_conjugate(ConicForm::Arguments v, ConicForm& into) const override {
+    return for_each_group(v, [&](auto group) { into.add_ball(group, weight_); }), true;
+  }
+
  private:
+  void for_each_group(ConicForm::Arguments v, auto visit) const {
+    std::vector<int> starts(count_ + 2, 0);
+    for (Index i = 0; i < std::ssize(v); ++i) ++starts[group_of(i) + 2];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::vector<ConicForm::Argument> sorted(v.size());
+    for (Index i = 0; i < std::ssize(v); ++i) sorted[starts[group_of(i) + 1]++] = v[i];
+    for (int g = 0; g < count_; ++g) {
+      if (const int size = starts[g + 1] - starts[g]; size > 0)
+        visit(ConicForm::Arguments(sorted).subspan(starts[g], size));
+    }
+  }
+
   int group_of(Index i) const { return groups_.empty() ? 0 : groups_[i]; }
 
   Vector norms(ConstVectorRef x) const {

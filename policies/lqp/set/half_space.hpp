@@ -26,6 +26,10 @@ struct HalfSpaceOf {
     if (normal.dot(z) <= offset) return {ones};
     return {ones, normal.normalized(), VectorOf<Real>::Constant(1, -1)};
   }
+
+  void add_conic(ConicForm::Arguments v, ConicForm& into) const {
+    if (offset < infinity) into.add_row(v, normal, offset, false);
+  }
 };
 
 /// A template, so that only a program that uses it compiles it.

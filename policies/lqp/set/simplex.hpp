@@ -39,6 +39,11 @@ struct SimplexOf {
     x *= total / x.sum();
   }
 
+  void add_conic(ConicForm::Arguments v, ConicForm& into) const {
+    for (const auto& each : v) into.add_bounds(each, 0, total > 0 ? infinity : 0);
+    if (total > 0) into.add_row(v, Vector::Ones(std::ssize(v)), total, true);
+  }
+
  private:
   /// Michelot's method: the entries above the level add up to the total once it is taken off.
   double level(ConstVectorRef x) const {

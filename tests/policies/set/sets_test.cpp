@@ -135,8 +135,7 @@ TEST_CASE("a point so large that it rounds F away is no solution") {
 
 TEST_CASE("what needs a box says so, and a box stays one") {
   const problems::Instance instance = problems::planted(4, 1, set::Ball{});
-  for (const char* method :
-       {"bnouhachem2012", "interior", "active-set", "rockafellar1976", "smoothing"})
+  for (const char* method : {"bnouhachem2012", "active-set", "rockafellar1976", "smoothing"})
     CHECK(contains(refusal([&] { solves(instance, {method}); }), "needs a box"));
   CHECK(contains(refusal([&] {
                    solves(instance, {"he1997", {{"kernel", "entropic"}}});

@@ -4,10 +4,12 @@
 #include <algorithm>
 #include <array>
 #include <lqp/problem/domain/bound.hpp>
+#include <lqp/problem/domain/conic_form.hpp>
 #include <lqp/support/text.hpp>
 #include <lqp/support/types.hpp>
 #include <memory>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -17,8 +19,10 @@ namespace lqp {
 /// the y that minimises step·g(y) + ‖y − x‖²/2. Either may change x in place or return the result.
 /// It may also have: `size()`; the `derivative(z[, step])` of that map, or its
 /// `derivative_parts(z)`; `tilt(x, q)`, for the entropic kernel; `pieces(size)`, which returns
-/// its `Piece`s; `is_box`, with `lower` and `upper`, to count as bounds; and a bool `is_separable`,
-/// which promises that entry i of the map depends on xᵢ alone, as it does with pieces.
+/// its `Piece`s; `add_conic(arguments, form)` and `add_conjugate(arguments, form)`, which add it
+/// and its conjugate to a `ConicForm`; `is_box`, with `lower` and `upper`, to count as bounds; and
+/// a bool `is_separable`, which promises that entry i of the map depends on xᵢ alone, as it does
+/// with pieces.
 template <class S>
 concept Set = requires(const S set, VectorRef x) {
   set.project(x);
@@ -79,6 +83,21 @@ class AnySet {
     virtual void label_blocks(std::span<Index> labels, Index first) const {
       std::ranges::fill(labels, first);
     }
+    /// Adds the function of these arguments to a conic form; or returns false.
+    virtual bool add_conic(ConicForm::Arguments v, ConicForm& into) const {
+      std::vector<Piece> pieces;
+      if (!add_pieces(std::ssize(v), pieces)) return false;
+      for (const Piece& piece : pieces) {
+        const auto u = into.add_unknown(v[piece.row].weight, piece.lower, piece.upper);
+        into.add_pairing(v[piece.row], u);
+        into.add_quadratic(u, piece.centre, piece.curvature);
+      }
+      return true;
+    }
+    /// The same for its conjugate. An override saves unknowns.
+    virtual bool add_conjugate(ConicForm::Arguments v, ConicForm& into) const {
+      return add_conic(into.add_duals(v), into);
+    }
   };
 
   template <Set S>
@@ -111,6 +130,20 @@ class AnySet {
       if (labels[i] != i) return false;
     }
     return true;
+  }
+
+  /// For so many unknowns; empty if it has none.
+  std::optional<ConicForm> conic_form(Index size) const {
+    std::vector<ConicForm::Argument> x(size);
+    for (int i = 0; i < size; ++i) x[i].unknown = i;
+    std::optional<ConicForm> form(size);
+    if (size == 0 || !held_->add_conic(x, *form)) form.reset();
+    return form;
+  }
+  /// Whether it has such a form, and is not polyhedral.
+  bool has_cones(Index size) const {
+    const std::optional<ConicForm> form = conic_form(size);
+    return form && form->cones() > 0;
   }
 
  private:
@@ -188,6 +221,16 @@ class AnySet {
       if constexpr (requires { bool(set.is_separable); }) separable |= bool(set.is_separable);
       separable ? std::iota(labels.begin(), labels.end(), first)
                 : Interface::label_blocks(labels, first);
+    }
+
+    bool add_conic(ConicForm::Arguments v, ConicForm& into) const override {
+      if constexpr (requires { set.add_conic(v, into); }) return set.add_conic(v, into), true;
+      return Interface::add_conic(v, into);
+    }
+    bool add_conjugate(ConicForm::Arguments v, ConicForm& into) const override {
+      if constexpr (requires { set.add_conjugate(v, into); })
+        return set.add_conjugate(v, into), true;
+      return Interface::add_conjugate(v, into);
     }
 
     Matrix differences(ConstVectorRef z, double step) const {

@@ -40,6 +40,10 @@ struct BoxOf {
     return all;
   }
 
+  void add_conic(ConicForm::Arguments v, ConicForm& into) const {
+    for (Index i = 0; i < std::ssize(v); ++i) into.add_bounds(v[i], lower[i], upper[i]);
+  }
+
   Eigen::SparseMatrix<Real> derivative(ConstVectorRef z) const {
     Vector inside(z.size());
     for (Index i = 0; i < z.size(); ++i) inside[i] = lower[i] < z[i] && z[i] < upper[i] ? 1 : 0;

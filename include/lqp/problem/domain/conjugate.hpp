@@ -23,8 +23,18 @@ class ConjugateOf final : public detail::Derived {
                       AnySet::Entries& into) const override {
     return add_blend(1, -1, VectorOf<Real>(sign_ / step * z), 1 / step, first, into);
   }
+  bool add_conic(ConicForm::Arguments v, ConicForm& into) const override {
+    return inner_->add_conjugate(with_sign(v), into);
+  }
+  bool add_conjugate(ConicForm::Arguments v, ConicForm& into) const override {
+    return inner_->add_conic(with_sign(v), into);
+  }
 
  private:
+  auto with_sign(ConicForm::Arguments v) const {
+    return detail::changed(v, [this](auto& each, Index /*k*/) { each = each.times(sign_); });
+  }
+
   static constexpr double least_step = 1e-100;
   double sign_;
 };

@@ -65,6 +65,16 @@ class ProductOf final : public AnySet::Interface {
       return set->label_blocks(labels.subspan(first, size), offset + first), true;
     });
   }
+  bool add_conic(ConicForm::Arguments v, ConicForm& into) const override {
+    return for_all([&](const AnySet& set, Index first, Index size) {
+      return set->add_conic(v.subspan(first, size), into);
+    });
+  }
+  bool add_conjugate(ConicForm::Arguments v, ConicForm& into) const override {
+    return for_all([&](const AnySet& set, Index first, Index size) {
+      return set->add_conjugate(v.subspan(first, size), into);
+    });
+  }
 
  private:
   template <class Visit>

@@ -15,7 +15,7 @@ class ScaledSet final : public AnySet::Interface {
   /// The map is applied once for each distinct step.
   ScaledSet(AnySet set, Vector units, Vector steps)
       : set_(std::move(set)), units_(std::move(units)), steps_(std::move(steps)) {
-    if (!set_->is_proximal()) steps_.setOnes();
+    if (!set_->is_proximal()) given_steps_ = std::exchange(steps_, Vector::Ones(steps_.size()));
     for (const Real step : steps_) {
       if (std::ranges::find(distinct_, step) == distinct_.end()) distinct_.push_back(step);
     }
@@ -58,10 +58,26 @@ class ScaledSet final : public AnySet::Interface {
     return true;
   }
 
+  /// The rows of F have the scales steps/units. The form gives them those of the columns instead,
+  /// under which F is monotone, or symmetric, if it was.
+  bool add_conic(ConicForm::Arguments v, ConicForm& into) const override {
+    const Vector& steps = given_steps_.size() > 0 ? given_steps_ : steps_;
+    const auto unscale = [&](ConicForm::Argument& each, Index i) {
+      each = each.times(units_[i]);
+      into.rows[each.unknown] *= units_[i] * units_[i] / steps[i];
+    };
+    return set_->add_conic(changed(v, unscale), into);
+  }
+  bool add_conjugate(ConicForm::Arguments /*v*/, ConicForm& /*into*/) const override {
+    return false;
+  }
+
  private:
   AnySet set_;
   Vector units_, steps_;
   std::vector<Real> distinct_;
+  /// Of a set, whose projection needs none.
+  Vector given_steps_;
 };
 
 }  // namespace lqp::detail
