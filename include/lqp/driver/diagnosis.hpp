@@ -75,8 +75,9 @@ std::string describe_certificate(const Space<Scalar>& space, const Report<Scalar
     next += row == mine;
     names += text(named > 0 ? ", " : "", variable_name(options, row));
   }
-  return text("There is no solution: no x in the box gives F the right sign for ",
-              count > 1 ? "all of " : "", names, count > 5 ? text(" and ", count - 5, " more") : "",
+  return text("There is no solution: no x in the ", space.set() ? "set" : "box",
+              " gives F the right sign for ", count > 1 ? "all of " : "", names,
+              count > 5 ? text(" and ", count - 5, " more") : "",
               ". The certificate has been verified. Check the data and the bounds of those rows.");
 }
 

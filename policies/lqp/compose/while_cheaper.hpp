@@ -18,7 +18,9 @@ class InteriorCost {
   /// Whether it is better than the steps that are predicted to remain. The symbolic analysis takes
   /// as long as fifty steps, and so waits until the answer depends on it.
   bool is_better(double spent, double remaining, const auto& context, const Point<Scalar>& at) {
-    const auto holds = [&] { return remaining > known_ && spent >= share() * known_; };
+    const auto holds = [&] {
+      return remaining > std::min(6 * share(), 1.0) * known_ && spent >= share() * known_;
+    };
     if (!holds()) return false;
     if (!jacobian_) read(context, at);
     if (holds() && !std::exchange(is_analysed_, true)) analyse(context.ledger.budget);
@@ -26,11 +28,11 @@ class InteriorCost {
   }
 
  private:
-  static constexpr double iterations = 20, solves = 5, long_seconds = 0.3;
+  static constexpr double iterations = 20, solves = 5, long_seconds = 0.4;
 
-  /// The rate often improves once the active set is known. Little is lost if a short solve was
+  /// The rate may fall, or rise once the active set is known. Little is lost if a short solve was
   /// needless; before a long one, as much must have been spent as it costs.
-  double share() const { return std::clamp(known_ * step_seconds_ / long_seconds, 0.1, 1.0); }
+  double share() const { return std::clamp(known_ * step_seconds_ / long_seconds, 0.06, 1.0); }
 
   void read(const auto& given, const Point<Scalar>& at) {
     const auto& context = context_.keep(given);
@@ -43,7 +45,7 @@ class InteriorCost {
     step_seconds_ = (jacobian_->dense ? 3e-10 : 1e-9) * entries + 1e-8 * n;
     const double seconds = jacobian_->dense ? n * n * (n / 3 / 40e9 + 1e-8) : 3e-8 * entries;
     passes_ = iterations * (seconds + 2e-7 * n) / step_seconds_;
-    // Sparse factors with no fill add half as much.
+    // Sparse factors add at least half as much.
     known_ = jacobian_->dense ? passes_ : 1.5 * passes_;
   }
 

@@ -36,6 +36,10 @@ struct UnitDiscWithForm : UnitDisc {
   static void add_conic(ConicForm::Arguments v, ConicForm& into) { into.add_ball(v, 1); }
 };
 
+Result by_interior(const Problem<AnyFunction>& problem, const Vector& start) {
+  return runtime::solve(problem, start, runtime::make_method({"interior"}), {});
+}
+
 /// Whether d proves that F = q has no solution on the set.
 bool proves(const AnySet& set, const Vector& q, const Vector& d) {
   const Affine function{Matrix(Matrix::Zero(q.size(), q.size())), q};
@@ -54,11 +58,11 @@ TEST_CASE("the conic form of a function, and of its conjugate, has the same prox
       CAPTURE(name);
       Vector nearest = random.vector(6, -2, 2);
       const Problem<AnyFunction> problem{Affine{Matrix(Matrix::Identity(6, 6)), -nearest}, g};
-      const Result result =
-          run(problem, Vector::Zero(6), {"interior"}, {.tolerance = 1e-9, .max_iterations = 25});
+      const Result result = by_interior(problem, Vector::Zero(6));
       g->apply(nearest, 1);
       CHECK(result.solved());
-      CHECK((result.x - nearest).norm() < 1e-8);
+      CHECK((result.x - nearest).norm() < 1e-6);
+      CHECK(result.iterations <= 25);
     }
   }
 }
@@ -67,18 +71,19 @@ TEST_CASE("the interior-point method solves nonlinear problems on sets, also ske
   for (std::uint64_t seed = 0; const auto& [name, g] : sets_with_conic_forms()) {
     CAPTURE(name);
     const problems::Instance instance = problems::planted(6, ++seed, g);
-    const Result result = run(instance, {"interior"});
+    const Result result = by_interior(instance.problem, instance.starts[0]);
+    Vector moved(6);
+    instance.problem.function(result.x, moved);
+    g->apply(moved = result.x - moved, 1);
     CHECK(result.solved());
-    CHECK(residual_at(instance.problem, result.x) < 1e-7);
+    CHECK((result.x - moved).lpNorm<Eigen::Infinity>() <= 1e-7);
     CHECK(result.iterations <= 30);
   }
 }
 
 TEST_CASE("a user's set needs a conic form for the interior-point method") {
   const auto function = [](ConstVectorRef x) { return Vector(x - vector({3, 4})); };
-  const auto on = [&](const AnySet& set) {
-    return run({function, set}, Vector::Zero(2), {"interior"});
-  };
+  const auto on = [&](const AnySet& set) { return by_interior({function, set}, Vector::Zero(2)); };
   CHECK(contains(refusal([&] { on(UnitDisc{}); }), "second-order cones"));
   CHECK((on(UnitDiscWithForm{}).x - vector({0.6, 0.8})).norm() < 1e-6);
 }

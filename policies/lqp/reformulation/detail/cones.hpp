@@ -123,8 +123,10 @@ class Cones {
   /// 1/α, for the step α to the boundary; 0 if there is none.
   Real nearness(const Move& move) const {
     Real most = 0;
-    for (const Cone& c : all)
-      most = std::max({most, nearness(c, move.slack), nearness(c, move.multiplier)});
+    for (const Cone& c : all) {
+      raise_to_nearness(c, move.slack, most);
+      raise_to_nearness(c, move.multiplier, most);
+    }
     return most;
   }
 
@@ -208,16 +210,21 @@ class Cones {
       v[k] = (v[k] - head * lambda[k]) * per_head;
   }
 
-  /// The largest root t of det(tλ + d), in a form that is accurate for a double root too.
-  Real nearness(const Cone& c, const Vector& d) const {
-    if (c.size == 1) return -d[c.first] / lambda[c.first];
-    const Real root = std::sqrt(c.det_lambda), per_root = 1 / root;
-    const Real head = (lambda[c.first] * d[c.first] - dot_tails(c, lambda, d)) * per_root;
-    const Real shear = (head + d[c.first]) / (lambda[c.first] + root);
+  /// Raises `most` to the largest root t of det(tλ + d), in a form that suits a double root too.
+  void raise_to_nearness(const Cone& c, const Vector& d, Real& most) const {
+    // Few cones are nearer than the nearest so far, and this test needs no division.
+    const Real reached = most * lambda[c.first] + d[c.first];
     Real squares = 0;
     for (int k = c.first + 1; k < c.first + c.size; ++k)
+      squares += (most * lambda[k] + d[k]) * (most * lambda[k] + d[k]);
+    if (reached >= 0 && reached * reached >= squares) return;
+    const Real root = std::sqrt(c.det_lambda);
+    const Real head = (lambda[c.first] * d[c.first] - dot_tails(c, lambda, d)) / root;
+    const Real shear = (head + d[c.first]) / (lambda[c.first] + root);
+    squares = 0;
+    for (int k = c.first + 1; k < c.first + c.size; ++k)
       squares += (d[k] - shear * lambda[k]) * (d[k] - shear * lambda[k]);
-    return (std::sqrt(squares) - head) * per_root;
+    most = std::max(most, (std::sqrt(squares) - head) / root);
   }
 
   Vector work_;

@@ -6,7 +6,7 @@
 namespace lqp::detail {
 
 /// Mehrotra's steps on the conic form of a set. z stays strictly inside its bounds and cones. F is
-/// called at the projection of its part x, which differs only until the set's equations hold.
+/// called at a point of the set nearby, and extended linearly.
 ///
 /// The path is that of the homogeneous model of E. Andersen and Y. Ye, 1999, so the start need not
 /// dominate the solution, and a problem without one ends soon. Each step is divided by the new τ.
@@ -207,7 +207,7 @@ class ConicPath : public EquationsBase<ContextType> {
   Move move_, other_, of_tau_;
   Vector z_, residual_, shift_, sum_, multiplier_step_, trial_, trial_multiplier_, work_;
   Real proximal_ = 0, spread_ = 1, weight_ = 0;
-  /// The size of z at the start, in the system's units.
+  /// In the system's units: how far the start is from the solution, and the rounding error of r.
   Real depth_ = 1, noise_ = 0;
   /// The mean of sᵀu; and the one that would be to the residual as at the start.
   Real gap_ = 0, matching_gap_ = 0, gap_per_infeasibility_ = 0;
