@@ -27,7 +27,7 @@ class ConicPath : public EquationsBase<ContextType> {
     cones_.assign(form_ = std::move(form));
     tau_ = 1;
     of_merit_ = of_residual_ = {};
-    has_start_ = false;
+    has_start_ = is_careful_ = false;
   }
 
   bool enter(It& it) {
@@ -46,6 +46,10 @@ class ConicPath : public EquationsBase<ContextType> {
     if (of_merit_.least == infinity)
       gap_per_infeasibility_ = gap_ / std::max(infeasibility, depth_ / 100);
     matching_gap_ = gap_per_infeasibility_ * infeasibility / tau_;
+    // Near the end, only rounding keeps the residual behind the gap. In a cone's dense block, the
+    // largest eigenvalue then drowns the others.
+    const bool is_behind = matching_gap_ > 2 * gap_ && gap_ < 1e-8 * depth_ * depth_;
+    if (is_behind && !std::exchange(is_careful_, true)) system_.expand_beyond(1, form_, cones_);
     it.is_exact = it.context().structure().affine();
     it.error = -unbounded<Scalar>;
     it.context().record("infeasibility", Scalar(infeasibility));
@@ -142,7 +146,7 @@ class ConicPath : public EquationsBase<ContextType> {
   /// The Newton step that removes this residual, and whose scaled parts have this sum.
   bool find_move(It& it, const Vector& residual, const Vector& sum, bool checked, Move& move) {
     cones_.subtract_transposed(cones_.unscaled(sum), move.z = residual);
-    const Scalar tolerated = idle_steps_ > 1 ? 0 : tolerated_error_;
+    const Scalar tolerated = is_careful_ || idle_steps_ > 1 ? 0 : tolerated_error_;
     if (!system_.solve(it, move.z *= -1, accuracy, checked || tolerated == 0 ? tolerated : 1))
       return false;
     cones_.complete(sum, move);
@@ -216,7 +220,7 @@ class ConicPath : public EquationsBase<ContextType> {
   Scalar tolerated_error_ = 0;
   StallCounter of_merit_, of_residual_;
   int idle_steps_ = 0;
-  bool has_start_ = false, is_homogeneous_ = false;
+  bool has_start_ = false, is_homogeneous_ = false, is_careful_ = false;
 };
 
 }  // namespace lqp::detail

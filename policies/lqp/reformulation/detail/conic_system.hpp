@@ -36,13 +36,18 @@ class ConicSystem {
     double entries = 0, size = form.size();
     for_each_entry(it, form, [&](Index /*i*/, Index /*j*/, Real /*value*/) { ++entries; });
     is_dense_ = !may_be_sparse || 3 * entries > size * size;
+    expand_beyond(cheaper_whole, form, cones);
+    return !is_dense_ || it.context().ledger.budget.memory.allows(3 * sizeof(Scalar) * size * size);
+  }
+
+  /// In a sparse matrix, cones of more dimensions than this get unknowns of their own.
+  void expand_beyond(int dimensions, const ConicForm& form, const Cones<Real>& cones) {
+    largest_whole_ = dimensions;
     size_ = form.size();
     for (const Cone& c : cones.all) size_ += is_whole(c) ? 0 : is_ball(cones, c) ? 1 : 2;
     space_.assign(size_, [](Index /*i*/) { return Interval<Scalar>{0, unbounded<Scalar>}; });
     assembly_ = {};
-    return !is_dense_ || it.context().ledger.budget.memory.allows(3 * sizeof(Scalar) * size * size);
   }
-
   /// Whether some cone has unknowns of its own.
   bool is_expanded() const { return size_ > units.size(); }
 
@@ -106,10 +111,10 @@ class ConicSystem {
   }
 
  private:
-  /// A smaller cone is cheaper as a dense block.
-  static constexpr int largest_whole = 6;
+  /// Up to this size a cone is cheaper as a dense block.
+  static constexpr int cheaper_whole = 6;
 
-  bool is_whole(const Cone& c) const { return is_dense_ || c.size <= largest_whole; }
+  bool is_whole(const Cone& c) const { return is_dense_ || c.size <= largest_whole_; }
   static bool is_ball(const Cones<Real>& cones, const Cone& c) {
     return cones.members[c.first].is_constant();
   }
@@ -160,7 +165,7 @@ class ConicSystem {
   }
 
   bool is_dense_ = false;
-  int size_ = 0;
+  int size_ = 0, largest_whole_ = 0;
   MatrixOf<Scalar> values_;
   Assembly<Scalar> assembly_;
   std::optional<DenseAffine<Scalar>> dense_;
