@@ -6,6 +6,7 @@
 #include <lqp/certified.hpp>
 #include <lqp/compose/first_exact.hpp>
 #include <lqp/compose/homotopy.hpp>
+#include <lqp/compose/while_cheaper.hpp>
 #include <lqp/driver/shortcut.hpp>
 #include <lqp/examination.hpp>
 #include <lqp/methods.hpp>
@@ -48,12 +49,13 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
   const auto dense_affine = [t](auto& p) { return t.large_dense(p) && p.affine(); };
   const auto maybe_easy = [t](auto& p) { return t.maybe_easy(p); };
   const auto grid = [t](auto& p) { return t.grid(p); };
-  const auto not_tiny = [t](auto& p) { return p.size() > t.tiny_size; };
+  const auto tiny = [t](auto& p) { return p.size() <= t.tiny_size; };
   const auto has_entries = [t](auto& p) { return t.has_entries(p); };
   const auto may_have_entries = [t](auto& p) { return !t.matrix_free(p); };
   const auto equations = [t](auto& p) { return t.indefinite_equations(p); };
   const auto gradient = [](auto& p) { return p.gradient_on_set(); };
   const auto calibrated = [](auto& p) { return p.calibrated(); };
+  const auto conic = [t](auto& p) { return t.conic(p); };
   const auto friction = [](auto& p) { return p.on_set() && p.structure().contact; };
 
   const auto pivoting =
@@ -86,11 +88,15 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
   const auto second = by_start(
       Restarted<std::decay_t<decltype(transient)>, detail::OtherInertia>{transient}, interior);
   const auto third = by_start(interior, solving_by<stepper::Smoothing>(linear));
-  const auto first_order =
-      Stage{first_of(WhereItSuits<stepper::PrimalDual>{}, Stage{Anderson{}}.named("anderson"))};
-  const auto brief_first_order = first_order.window(t.first_order_window);
-  const auto long_first_order = first_order.window(2000, 0.9);
-  const auto momentum = Stage{stepper::Momentum<accelerator::Anderson>{}};
+  const auto anderson = Stage{Anderson{}}.named("anderson");
+  const auto first_order = Stage{first_of(WhereItSuits<stepper::PrimalDual>{}, anderson)};
+  const auto opening_on_set =
+      first_of(newton.when(tiny).window(t.first_order_window),
+               Stage{WhileCheaper{stepper::PrimalDual{}}}
+                   .when(Suits<stepper::PrimalDual>{})
+                   .window(t.first_order_window),
+               Stage{WhileCheaper{stepper::Momentum<accelerator::Anderson>{}}}.when(gradient),
+               anderson.window(t.first_order_window));
   const auto log_ratio = [&](int restarts) {
     auto method = solving_by<stepper::LogRatio>(linear);
     method.restarts = restarts;
@@ -105,9 +111,10 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
       Stage{stepper::ContactNewton{.weight = 1, .patience = 300, .rounds = 4}}
           .when(friction)
           .last(),
-      Stage{first_of(momentum.when(gradient), brief_first_order)}.when(not_tiny),
-      newton,
-      long_first_order,
+      Stage{opening_on_set}.when([=](auto& p) { return !tiny(p) || conic(p); }),
+      Stage{first_of(scaled_interior.when(conic), newton)},
+      Stage{first_of(newton.when([t](auto& p) { return t.moderate_conic(p); }), first_order)}
+          .window(2000, 0.9),
   };
   const Sequence dense{
       active_set.when(warm),
@@ -128,12 +135,12 @@ constexpr auto default_sequence(const Linear& linear = {}, const Thresholds& t =
       newton,
   };
   const Sequence black_box{
-      brief_first_order,
+      first_order.window(t.first_order_window),
       Stage{local}.named("active-set").when(may_have_entries).afresh(),
       second.when(may_have_entries),
       third.when(may_have_entries),
       Stage{first_of(log_ratio(3).when(has_entries), brief_newton)}.afresh(),
-      Stage{first_of(brief_newton.when(has_entries), long_first_order)}.afresh(),
+      Stage{first_of(brief_newton.when(has_entries), first_order.window(2000, 0.9))}.afresh(),
   };
   const Sequence model{
       Stage{local}.named("active-set"),

@@ -49,7 +49,7 @@ class PrimalDualFunction final : public Splitting<Real> {
     ledger_.open(options);
     Domain<> whole = find_domain(of_x);
     const Structure<Real> f = context_.structure();
-    is_affine_ = f.affine() && f.has_matrix() && terms.has_entries && !whole.set;
+    is_affine_ = f.affine() && f.has_matrix() && terms.has_entries;
     has_jacobian_ = terms.has_entries && (f.tells_jacobian() || n_ <= largest_without_pattern);
     by_differences_ = terms.has_entries && is_large_black_box(context_);
     if ((has_jacobian_ || by_differences_) && !jacobian_)

@@ -107,6 +107,15 @@ struct Thresholds {
     return !p.distributed() && (p.has_jacobian() || p.structure().pattern ||
                                 p.size() <= detail::largest_dense_differences);
   }
+  /// The interior-point method takes the set, which is not polyhedral.
+  bool conic(auto& p) const {
+    return p.on_set() && !p.structure().contact && has_entries(p) &&
+           p.space().set()->has_cones(p.size());
+  }
+  /// If that method has failed, F is unlikely to be monotone, and Newton's is the better resort.
+  bool moderate_conic(auto& p) const {
+    return p.size() > tiny_size && p.size() <= largest_tableau && conic(p);
+  }
   /// Only products with the Jacobian of a nonlinear F can be had, and no pattern is to be found.
   bool matrix_free(auto& p) const {
     return !p.affine() && !has_entries(p) && !p.structure().native && !p.sparse_black_box();
