@@ -75,6 +75,7 @@ class SparseDirectSolver {
   void find_signs(const Shifted& a, const Assembly<Scalar>& entries) {
     const SparseView<Scalar> m = view_columns(entries.matrix);
     Vector& roots = kept_scale_ = (assembly_noise<Scalar> * a.sizes().array()).sqrt();
+    if (symmetric_ && signs_.size() == m.size && signs_still_hold(entries, roots)) return;
     find_symmetrising_signs(m.size, signs_, [&](Index j, auto visit) {
       for (int p = m.starts[j]; p < m.starts[j + 1]; ++p) {
         const int i = m.indices[p], image = entries.mirror[p];
@@ -85,6 +86,20 @@ class SparseDirectSolver {
       return true;
     });
     symmetric_ = signs_.size() > 0;
+  }
+
+  /// One pass costs far less than a search of the graph.
+  bool signs_still_hold(const Assembly<Scalar>& entries, const Vector& roots) const {
+    const SparseView<Scalar> m = view_columns(entries.matrix);
+    bool differs = false;
+    for (Index j = 0; j < m.size && !differs; ++j) {
+      for (int p = m.starts[j]; p < m.starts[j + 1]; ++p) {
+        const int i = m.indices[p], image = entries.mirror[p];
+        const Scalar mirrored = image < 0 ? 0 : signs_[j] * entries.values[image];
+        differs |= std::abs(signs_[i] * entries.values[p] - mirrored) > roots[i] * roots[j];
+      }
+    }
+    return !differs;
   }
 
   void fill(const Shifted& a) {

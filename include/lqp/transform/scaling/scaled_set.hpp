@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <lqp/problem/domain/any_set.hpp>
+#include <utility>
 
 namespace lqp::detail {
 
