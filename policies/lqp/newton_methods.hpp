@@ -31,7 +31,9 @@ struct Interior : NewtonDefaults {
   static constexpr std::tuple policies{
       reformulation::Interior{},
       search::Regularised<search::Natural>{
-          .inner = {.armijo = {.merits = 1, .uphill = 1.5, .shortest = 0.005}, .deviation = 0},
+          .inner = {.armijo = {.merits = 1, .uphill = 1.5, .shortest = 0.005},
+                    .deviation = 0,
+                    .stride = 1e-3},
           .first_weight = 1e-4,
           .relief = 0.2,
           .attempts = 12,

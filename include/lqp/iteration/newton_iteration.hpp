@@ -91,6 +91,8 @@ class NewtonIteration : public NewtonStep<ContextType> {
     }
     return false;
   }
+  /// Renews the method's patience, after progress that the merit does not show.
+  void note_progress() { of_error_.steps = 0; }
   /// Adds the proximal term proximal_weight·slope·(y − x) to F(y), centred at the current x. False
   /// if the reformulation then fails.
   bool perturb(Scalar proximal_weight) {
@@ -128,7 +130,7 @@ class NewtonIteration : public NewtonStep<ContextType> {
     const Point<Scalar>& at = this->point();
     if (of_residual_.note(at.residual, 1) == 0) best_magnitude_ = std::max(at.magnitude, Scalar(1));
     of_error_.note(this->error, method.progress);
-    if (this->has_progressed) of_error_.steps = 0;
+    if (this->has_progressed) note_progress();
     return of_error_.steps >= method.patience ||
            (!this->affine_ && at.magnitude > 1e9 * best_magnitude_);
   }

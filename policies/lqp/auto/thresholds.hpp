@@ -109,8 +109,8 @@ struct Thresholds {
   }
   /// The interior-point method takes the set, which is not polyhedral.
   bool conic(auto& p) const {
-    return p.on_set() && !p.structure().contact && has_entries(p) &&
-           p.space().set()->has_cones(p.size());
+    return p.on_set() && !p.structure().contact && p.space().set()->has_cones(p.size()) &&
+           (has_entries(p) || p.sparse_black_box());
   }
   /// If that method has failed, F is unlikely to be monotone, and Newton's is the better resort.
   bool moderate_conic(auto& p) const {

@@ -91,7 +91,8 @@ struct WhileCheaper {
     void start(const ContextType& context, const Point<Scalar>& point) {
       inner_.start(context, point);
       cost_.reset();
-      if (context.space.set() && context.structure().tells_jacobian()) cost_.emplace();
+      const Structure<Scalar> f = context.structure();
+      if (context.space.set() && (f.tells_jacobian() || f.by_differences)) cost_.emplace();
       first_call_ = context.ledger.counts.evaluations;
       least_ = least_before_ = double(point.residual);
       goal_ = least_ * std::pow(double(epsilon_of<Scalar>), 0.9);

@@ -14,11 +14,14 @@ struct Natural {
   static constexpr auto name = "natural";
 
   Armijo armijo{};
-  double deviation = 0.5;
+  double deviation = 0.5, stride = 0;
 
   static constexpr auto parameters() {
-    return describe(Parameter{"deviation", &Natural::deviation, Range::from(0, 1),
-                              "the share of a step by which F's curvature may move its end"});
+    return describe(
+        Parameter{"deviation", &Natural::deviation, Range::from(0, 1),
+                  "the share of a step by which F's curvature may move its end"},
+        Parameter{"stride", &Natural::stride, Range::from(0),
+                  "if not 0: the relative step down an energy that counts as progress"});
   }
   template <class Self, class Visit>
   static constexpr void for_each_part(Self& self, Visit visit) {
@@ -41,9 +44,11 @@ struct Natural {
       if (std::isnan(stiffening))
         return passes ||
                (deviation > 0 && it.length >= armijo.shortest && s.error.deviation(it) < deviation);
-      if (bracket.accepts(it.length, stiffening)) return true;
-      shorter = bracket.next();
-      return false;
+      if (!bracket.accepts(it.length, stiffening)) return shorter = bracket.next(), false;
+      if (stride > 0 &&
+          it.space().norm(it.next().x - it.x()) > Scalar(stride) * it.space().norm(it.x()))
+        it.note_progress();
+      return true;
     });
   }
 

@@ -73,8 +73,8 @@ class NonlinearPath : public CentralPath<ContextType> {
         it.space().norm(proximal_shift_.cwiseProduct(move_.x).cwiseQuotient(sizes_)) /
         (it.space().norm(f_.cwiseQuotient(sizes_)) + tiny<Scalar>);
     if (it.weight == 0) relieve_proximal(it, left);
-    const Scalar wanted =
-        std::max(std::pow(this->predicted_ratio(it), Scalar(3)), it.weight > 0 ? 2 * left : 0);
+    const Scalar wanted = std::max({std::pow(this->predicted_ratio(it), Scalar(3)),
+                                    it.weight > 0 ? 2 * left : 0, has_sides ? lag(it) : 0});
     const Scalar centring = std::clamp(wanted, Scalar(1e-4), Scalar(1));
     goal_ = centring * gap_;
     // After a short predictor the second-order term would mislead.
@@ -132,6 +132,10 @@ class NonlinearPath : public CentralPath<ContextType> {
     if (left > Scalar(0.01) && added > Scalar(0.003) * gap_ * this->side_count_)
       proximal_ = std::max(least_proximal_, proximal_ / 1000);
   }
+
+  /// The share of the gap that must stay, since the step has far more energy than the gap accounts
+  /// for. With no gap left, a bound would block the rest of the way.
+  Scalar lag(const It& it) const { return (it.curvature / (gap_ * this->side_count_) - 2) / 1000; }
 
   /// The direction leads to a new start, for which any point will do where F is finite.
   static bool start_anew(It& it) {

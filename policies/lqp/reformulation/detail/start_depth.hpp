@@ -24,16 +24,17 @@ class StartDepth {
       detail::enter(it.context(), it.x(), depth_, it.next());
       if (it.next().finite()) break;
     }
-    early_above_ = it.point().residual / 10;
+    early_above_ = std::max(it.point().residual, it.next().residual) / 10;
     moves_left_ = most_moves;
     is_deep_ = false;
   }
 
-  /// Call it for each direction. True if that shows F not to be monotone after a move deeper; the
-  /// direction then leads back to the point before it.
+  /// Call it for each direction. True if, after a move deeper, it has negative curvature or needs
+  /// regularisation; the direction then leads back to the point before that move.
   bool turns_back(auto& it) {
-    if (it.curvature < 0 || it.point().residual < early_above_) moves_left_ = 0;
-    if (!is_deep_ || it.curvature >= 0) return false;
+    const bool is_troubled = it.curvature < 0 || it.weight > 0;
+    if (is_troubled || it.point().residual < early_above_) moves_left_ = 0;
+    if (!is_deep_ || !is_troubled) return false;
     it.direction = shallow_ - it.x();
     it.curvature = 0;
     is_deep_ = false;
