@@ -21,7 +21,7 @@ def shrink(z: Any, by: float) -> Any:
 
 def fista(a: Any, b: Any, weight: float) -> int:
     """The calls for a residual of 1e-7, with gradient restarts, and told the Lipschitz constant."""
-    step, t = np.linalg.norm(a, 2) ** -2, 1.0
+    step, t = float(np.linalg.norm(a, 2)) ** -2, 1.0
     x = y = np.zeros(a.shape[1])
     for calls in range(1, MOST_CALLS):
         f = a.T @ (a @ y - b)

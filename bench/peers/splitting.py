@@ -4,7 +4,7 @@
 import argparse
 import contextlib
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import lqp
@@ -221,7 +221,7 @@ def by_hand(program: Program) -> Any:
 PEERS = {"PIQP": by_piqp, "OSQP": by_osqp, "its KKT system, by hand": by_hand}
 
 
-def quadratic(name: str, program: Program, peers: dict[str, Callable[[Program], Any]]) -> None:
+def quadratic(name: str, program: Program, peers: Mapping[str, Callable[[Program], Any]]) -> None:
     p, q, a, low, high, lower, upper = program
     rows = LinearConstraint(a, low, high)
     mine, result = timed(lambda: lqp.solve_qp(p, q, rows, lower, upper))

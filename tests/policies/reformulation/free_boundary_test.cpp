@@ -69,7 +69,8 @@ TEST_CASE("a warm start keeps its contact set, also where it is the origin") {
   // Damage never heals: the last solution is both the start and the lower bound.
   const Vector bump = Vector::NullaryExpr(grid.size(), [](Index i) {
     const double s = double(i % membrane_side) / membrane_side - 0.5;
-    const double t = double(i / membrane_side) / membrane_side - 0.5;
+    const Index row = i / membrane_side;
+    const double t = double(row) / membrane_side - 0.5;
     return std::exp(-200 * (s * s + t * t));
   });
   Vector damage = Vector::Zero(grid.size());

@@ -67,7 +67,8 @@ class ConicPath : public EquationsBase<ContextType> {
     hold_fixed(form_, shift_, infinity);
     if (!system_.factor(it, form_, cones_, shift_)) return false;
     is_homogeneous_ = false;
-    if (!find_move(it, residual_, sum_ = -cones_.lambda, false, move_)) return false;
+    sum_ = -cones_.lambda;
+    if (!find_move(it, residual_, sum_, false, move_)) return false;
     if (!it.is_exact) it.curvature = Scalar(curvature(it));
     if (!let_tau_change(it)) return false;
     const Real predicted = std::min(Real(1), 1 / cones_.nearness(move_));
@@ -77,7 +78,8 @@ class ConicPath : public EquationsBase<ContextType> {
         std::max(centring * gap_, it.is_exact ? 0 : std::min(gap_, matching_gap_ / 100));
     // After a short predictor the second-order term would mislead.
     cones_.aim(goal, std::min(Real(1), predicted / 0.3), move_, sum_);
-    if (!find_move(it, work_ = (1 - centring) * residual_, sum_, true, move_)) return false;
+    work_ = (1 - centring) * residual_;
+    if (!find_move(it, work_, sum_, true, move_)) return false;
     Real nearness = correct_again(it, goal);
     if (system_.is_expanded()) {
       if (!refine(it, 1 - centring)) return false;
@@ -146,8 +148,9 @@ class ConicPath : public EquationsBase<ContextType> {
   /// The Newton step that removes this residual, and whose scaled parts have this sum.
   bool find_move(It& it, const Vector& residual, const Vector& sum, bool checked, Move& move) {
     cones_.subtract_transposed(cones_.unscaled(sum), move.z = residual);
+    move.z *= -1;
     const Scalar tolerated = is_careful_ || idle_steps_ > 1 ? 0 : tolerated_error_;
-    if (!system_.solve(it, move.z *= -1, accuracy, checked || tolerated == 0 ? tolerated : 1))
+    if (!system_.solve(it, move.z, accuracy, checked || tolerated == 0 ? tolerated : 1))
       return false;
     cones_.complete(sum, move);
     if (is_homogeneous_) add_change_of_tau(move);
@@ -193,7 +196,8 @@ class ConicPath : public EquationsBase<ContextType> {
   bool let_tau_change(It& it) {
     const Real total = gap_ * Real(cones_.all.size());
     if (std::abs(residual_.dot(move_.z)) < 0.03 * total) return true;
-    if (!find_move(it, residual_, sum_ = -2 * cones_.lambda, false, of_tau_)) return false;
+    sum_ = -2 * cones_.lambda;
+    if (!find_move(it, residual_, sum_, false, of_tau_)) return false;
     of_tau_.slack += cones_.lambda;
     of_tau_.multiplier += cones_.lambda;
     pivot_of_tau_ = total - residual_.dot(of_tau_.z);

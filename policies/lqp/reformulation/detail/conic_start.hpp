@@ -62,7 +62,8 @@ class ConicStart {
     if (units_.balance(form_, system_.signs(), anchor, step) && !(equilibrate() && factor_damped()))
       return 0;
     const Real force = mean_size(step.cwiseProduct(units()));
-    if (!system_.solve(it_, step *= -1, Scalar(1e-4), 0)) return 0;
+    step *= -1;
+    if (!system_.solve(it_, step, Scalar(1e-4), 0)) return 0;
     const Real distance = spread * (force > 0 ? std::max(confined_size(step), force / 100) : 1);
     if (is_affine) anchor += step;
     // A nonlinear F may overflow on the way.

@@ -70,7 +70,8 @@ class ConicSystem {
       function_ = Function::to(dense_.emplace(values_, zero));
     } else if constexpr (may_be_sparse) {
       assembly_.assign(size_, for_each);
-      if (!(assembly_.matrix.coeffs() = assembly_.values).allFinite()) return false;
+      assembly_.matrix.coeffs() = assembly_.values;
+      if (!assembly_.matrix.coeffs().allFinite()) return false;
       function_ = Function::to(sparse_.emplace(assembly_.matrix, zero));
     }
     auto& system = it.assembled().system;
