@@ -30,15 +30,16 @@ def assert_optimal(force, L, x, y, weight, size):
 
 
 @pytest.mark.parametrize(("of_x", "of_f"), [(1, 1), (1e6, 1e6), (1e-6, 1e-6), (1e-6, 1e6)])
-@pytest.mark.parametrize("as_matrix", [True, False])
-def test_isotropic_total_variation_takes_few_factorisations(of_x, of_f, as_matrix):
+@pytest.mark.parametrize("given", ["matrix", "jacobian", "black box"])
+def test_isotropic_total_variation_takes_few_factorisations(of_x, of_f, given):
     image, L = image_and_gradient(20)
     M, q = sp.eye(400, format="csr") * of_f / of_x, -of_f * image
     how = {"lower": -inf, "terms": [(sets.group_norm(2, 0.4 * of_f), L)]}
-    if as_matrix:
+    if given == "matrix":
         r = lqp.solve_lcp(M, q, **how)
     else:
-        r = lqp.solve(lambda x: M @ x + q, np.zeros(400), jac=lambda _: M, **how)
+        jac = (lambda _: M) if given == "jacobian" else None
+        r = lqp.solve(lambda x: M @ x + q, np.zeros(400), jac=jac, **how)
     assert r.success and r.method.endswith("interior") and r.factorizations <= 30
     assert_optimal(M @ r.x + q, L, r.x, r.multipliers, 0.4 * of_f, 2)
 

@@ -71,3 +71,20 @@ def test_an_inventory_whose_costs_are_discounted_over_nine_decades(unit):
     for t in reversed(range(periods - 1)):
         stock[t] = max(stock[t + 1] + demand[t + 1] - 13 * unit, 0)
     assert abs(result.x[periods:] - stock).max() < 1e-5 * unit
+
+
+def test_descent_along_a_curved_valley_counts_as_progress():
+    """The energy is log(1 + v), for a Rosenbrock function v. The residual falls only late."""
+
+    def parts(x):
+        side = x[1] - x[0] ** 2
+        slope = np.array([-4e4 * x[0] * side + 2 * (x[0] - 1), 2e4 * side])
+        return 1 + 1e4 * side**2 + (x[0] - 1) ** 2, slope, side
+
+    def jacobian(x):
+        size, slope, side = parts(x)
+        bend = [[8e4 * x[0] ** 2 - 4e4 * side + 2, -4e4 * x[0]], [-4e4 * x[0], 2e4]]
+        return np.array(bend) / size - np.outer(slope, slope) / size**2
+
+    r = lqp.solve(lambda x: parts(x)[1] / parts(x)[0], [0.0, 1.0], jac=jacobian)
+    assert r.success and r.iterations <= 100 and r.x == pytest.approx(1)

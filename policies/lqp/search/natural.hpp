@@ -1,6 +1,7 @@
 // A line search that lets the merit rise, since Newton's step does not depend on how the rows are
-// scaled and the merit does. If F is a gradient, it minimises the energy along the step. Otherwise
-// a step passes by Armijo's rule, or by P. Deuflhard's natural monotonicity test, 2004.
+// scaled and the merit does. If F is a gradient, it minimises the energy along the step, unless
+// the nonmonotone form of Armijo's rule passes it. Otherwise a step passes by Armijo's rule, or by
+// P. Deuflhard's natural monotonicity test, 2004.
 #pragma once
 
 #include <lqp/search/armijo.hpp>
@@ -39,6 +40,8 @@ struct Natural {
     detail::EnergyBracket<Scalar> bracket;
     return armijo.find(it, s.armijo, [&](bool passes, Scalar& shorter) {
       if (it.reached <= Scalar(clear_fall) * it.merit) return true;
+      // Along a curved valley, only full steps that climb its side make headway.
+      if (passes && armijo.merits > 1) return true;
       if (!std::isfinite(it.reached) || !s.error.measure(it)) return passes;
       const Scalar stiffening = s.error.stiffening(it);
       if (std::isnan(stiffening))
