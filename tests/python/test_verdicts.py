@@ -100,6 +100,25 @@ def test_a_root_next_to_a_pole(power, jacobian):
     assert not result.success or np.log(result.x) == pytest.approx([-power], abs=1e-5)
 
 
+@pytest.mark.parametrize("power", [0.1, 0.5])
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+@pytest.mark.parametrize("lower", [-np.inf, 0])
+def test_an_endless_slope_is_no_root_unless_f_vanishes_there(power, unit, lower):
+    def solve(factor, gap, start):
+        return lqp.solve(
+            lambda x: factor * (abs(x) ** power + gap),
+            [start],
+            lower=lower,
+            jac=lambda x: np.diag(factor * power * np.sign(x) * abs(x) ** (power - 1)),
+            max_iterations=400,
+        )
+
+    with np.errstate(all="ignore"):
+        assert not any(solve(-unit, 1, start).success for start in (0.3, 1, 2, 100))
+        at_zero = solve(unit, 0, 1)
+    assert at_zero.success and abs(at_zero.x[0]) < 1e-12
+
+
 @pytest.mark.parametrize("start", [2, 10, 25, 40, 100, 700])
 def test_demand_that_fades_at_high_prices(start):
     def marginal_loss(p):

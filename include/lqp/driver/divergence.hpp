@@ -1,5 +1,5 @@
-// Detects two false solutions of diverging iterates: x is so large that rounding hides the constant
-// terms of F, or a row of F and its gradient both underflow.
+// Detects the false solutions that iterates run into: x is so large that rounding hides the
+// constant terms of F, a row of F and its gradient both underflow, or F has a pole or a cusp.
 #pragma once
 
 #include <lqp/transform/scaling/sizes.hpp>
@@ -138,6 +138,40 @@ bool leans_on_pole(Sizes<Scalar>& sizes, const Point<Scalar>& point, Point<Scala
   context.evaluate(probe.x, probe.f);
   const auto change = (probe.f - point.f).template cast<double>().array().abs();
   return (!(change <= 10 * terms.array()) && of_gaps.array() > 0.01 * terms.array()).any();
+}
+
+/// Whether a row owes its size to a slope that F does not keep, as √x + 1 does near 0. An unknown
+/// far below its floor is moved up to that; the row's value must be negligible beside what then
+/// really changes. `errors` are those of `sizes` at the point.
+template <class Scalar>
+bool leans_on_cusp(Sizes<Scalar>& sizes, const VectorOf<Double<Scalar>>& errors,
+                   const Point<Scalar>& point, Point<Scalar>& probe) {
+  const ErasedContext<Scalar>& context = sizes.context();
+  const Accuracy& accuracy = sizes.accuracy;
+  if (!sizes.jacobian->has_entries()) return false;
+  const auto absolute = [](const auto& v) { return v.template cast<double>().array().abs(); };
+  const auto is_tiny = absolute(point.x) < accuracy.small * sizes.of_x.array();
+  const auto is_unmet = 2 * errors.array().abs() * sizes.of_f.array() >= absolute(point.f) &&
+                        absolute(point.f) > accuracy.epsilon * absolute(sizes.start().f);
+  if (!is_tiny.any() || !is_unmet.any()) return false;
+  VectorOf<Double<Scalar>> terms;
+  sizes.jacobian->add_up_terms(absolute(point.x).matrix(), terms);
+  const auto is_suspect = is_unmet && absolute(point.f) > accuracy.small * terms.array();
+  if (!is_suspect.any()) return false;
+  probe.x = point.x;
+  for (Index i = 0; i < probe.x.size(); ++i) {
+    const bool falls = point.x[i] < 0 || point.x[i] == context.space.hull(i).upper;
+    if (is_tiny(i)) probe.x[i] = Scalar(falls ? -sizes.of_x[i] : sizes.of_x[i]);
+  }
+  context.space.project(probe.x, 0);
+  probe.f.resize(point.x.size());
+  context.evaluate(probe.x, probe.f);
+  VectorOf<Scalar> predicted;
+  sizes.jacobian->multiply(probe.x - point.x, predicted);
+  const VectorOf<Scalar> change = probe.f - point.f;
+  return (is_suspect && absolute(change) < accuracy.floor * absolute(predicted) &&
+          absolute(point.f) > accuracy.floor * absolute(change))
+      .any();
 }
 
 }  // namespace lqp::detail

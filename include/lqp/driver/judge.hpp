@@ -124,6 +124,10 @@ class Judge : public AnyJudge<Scalar> {
       remark_ = " F has no limit at a bound, so a small residual near it is no solution.";
       return true;
     }
+    if (is_sized && leans_on_cusp(sizes_, errors_, point, probe_)) {
+      remark_ = " The slope of F has no limit there, so a short Newton step is no solution.";
+      return true;
+    }
     if (!is_sized || !has_vanishing_row(sizes_, point, probe_)) return false;
     remark_ =
         " F fades away as x grows, so a small residual there does not mean that a solution is "

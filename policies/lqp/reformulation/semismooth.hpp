@@ -26,7 +26,7 @@ struct Semismooth {
       is_affine_ = it.context().structure().affine();
       leaves_box_ = is_affine_ && requires { requires Phi::leaves_box; };
       outside_.clear();
-      changes_ = {};
+      changes_.reset();
       if constexpr (requires { phi.least_weight; })
         this->least_weight = Scalar(phi.least_weight) * epsilon_of<Scalar>;
       weighs_ = !is_affine_ && !it.context().structure().units;

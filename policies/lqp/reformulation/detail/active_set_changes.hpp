@@ -11,6 +11,9 @@ namespace lqp::detail {
 /// does not.
 class ActiveSetChanges {
  public:
+  /// Keeps the memory.
+  void reset() { fewest_ = calls_ = 0; }
+
   /// Whether there are clearly fewer changes since the last call than ever before.
   bool are_fewest(auto& it, auto is_active) {
     active_.resize(it.x().size());
