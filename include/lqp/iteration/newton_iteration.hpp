@@ -31,8 +31,8 @@ class NewtonIteration : public NewtonStep<ContextType> {
     this->system_.start(context);
     this->affine_ = context.structure().affine();
     this->linearized_at_.resize(0);
-    this->lags_ = false;
-    this->pull_ = this->weight = 0;
+    this->lags_ = this->has_energy = false;
+    this->pull_ = this->weight = last_error_ = 0;
     steps_ = 0;
     of_error_ = of_residual_ = {};
     detail::reset_state(search_);
@@ -129,7 +129,11 @@ class NewtonIteration : public NewtonStep<ContextType> {
   bool has_stalled() {
     const Point<Scalar>& at = this->point();
     if (of_residual_.note(at.residual, 1) == 0) best_magnitude_ = std::max(at.magnitude, Scalar(1));
-    of_error_.note(this->error, method.progress);
+    // After a rise, full steps that contract will soon be back at the record, and so are not idle.
+    const Scalar before = std::exchange(last_error_, this->error);
+    const bool contracts =
+        !this->affine_ && this->length == 1 && this->error < Scalar(0.8) * before;
+    if (of_error_.note(this->error, method.progress) > 0 && contracts) --of_error_.steps;
     if (this->has_progressed) note_progress();
     return of_error_.steps >= method.patience ||
            (!this->affine_ && at.magnitude > 1e9 * best_magnitude_);
@@ -176,7 +180,7 @@ class NewtonIteration : public NewtonStep<ContextType> {
   detail::StateOf<typename MethodType::Search, Scalar> search_{};
   detail::StallCounter of_error_, of_residual_;
   Vector work_, model_;
-  Scalar directed_for_ = -1, best_magnitude_ = 1;
+  Scalar directed_for_ = -1, best_magnitude_ = 1, last_error_ = 0;
   int steps_ = 0;
 };
 
