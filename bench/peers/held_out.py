@@ -1,4 +1,4 @@
-"""Ten large nonlinear problems on which no method was tuned, in the form of `models`."""
+"""Ten large nonlinear problems written after the tuning, in the form of `models`."""
 
 from collections.abc import Callable
 from typing import Any
