@@ -34,8 +34,9 @@ struct BallOf {
   }
 
   void add_conic(ConicForm::Arguments v, ConicForm& into) const {
-    const auto shift = [this](auto& each, Index i) { each.offset -= centre[i]; };
-    centre.size() > 0 ? into.add_ball(detail::changed(v, shift), radius) : into.add_ball(v, radius);
+    std::vector<ConicForm::Argument> away(v.begin(), v.end());
+    for (Index i = 0; i < centre.size(); ++i) away[i].offset -= centre[i];
+    into.add_ball(away, radius);
   }
   /// centreᵀv + radius·‖v‖
   void add_conjugate(ConicForm::Arguments v, ConicForm& into) const {
