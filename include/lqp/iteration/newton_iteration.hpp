@@ -31,7 +31,7 @@ class NewtonIteration : public NewtonStep<ContextType> {
     this->system_.start(context);
     this->affine_ = context.structure().affine();
     this->linearized_at_.resize(0);
-    this->lags_ = this->has_energy = false;
+    this->lags_ = this->has_stiffened = false;
     this->pull_ = this->weight = last_error_ = 0;
     steps_ = 0;
     of_error_ = of_residual_ = {};

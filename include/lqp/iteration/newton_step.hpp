@@ -29,8 +29,8 @@ class NewtonStep {
   /// progress that `error` does not show.
   Scalar merit = 0, error = 0;
   bool is_exact = false, has_progressed = false;
-  /// Set by a search that has found F to be the gradient of an energy, convex along a step.
-  bool has_energy = false;
+  /// Set by a search that has cut a step short, since the energy was stiffer than its model.
+  bool has_stiffened = false;
   /// Set by `direct`: the direction d; the first trial step length; and dᵀAd for the Newton matrix
   /// A, if it is known.
   Vector direction;

@@ -47,8 +47,11 @@ struct Natural {
       if (std::isnan(stiffening))
         return passes ||
                (deviation > 0 && it.length >= armijo.shortest && s.error.deviation(it) < deviation);
-      it.has_energy = true;
-      if (!bracket.accepts(it.length, stiffening)) return shorter = bracket.next(), false;
+      if (!bracket.accepts(it.length, stiffening)) {
+        it.has_stiffened = true;
+        shorter = bracket.next();
+        return false;
+      }
       if (stride > 0 &&
           it.space().norm(it.next().x - it.x()) > Scalar(stride) * it.space().norm(it.x()))
         it.note_progress();

@@ -6,8 +6,8 @@ namespace lqp::detail {
 
 /// Where the central path of a nonlinear F is entered. For a monotone F the path is short only from
 /// a start whose slacks and multipliers dominate the solution's, so a blocked start moves deeper
-/// inside. For any other F the caller's start is the better guide, and down an energy even short
-/// steps make progress that a new start would lose.
+/// inside. For any other F the caller's start is the better guide, and where an energy
+/// stiffens, it is that and not the start which keeps the steps short.
 template <class Scalar>
 class StartDepth {
   using Vector = VectorOf<Scalar>;
@@ -34,7 +34,7 @@ class StartDepth {
   /// regularisation; the direction then leads back to the point before that move.
   bool turns_back(auto& it) {
     const bool is_troubled = it.curvature < 0 || it.weight > 0;
-    if (is_troubled || it.has_energy || it.point().residual < early_above_) moves_left_ = 0;
+    if (is_troubled || it.has_stiffened || it.point().residual < early_above_) moves_left_ = 0;
     if (!is_deep_ || !is_troubled) return false;
     it.direction = shallow_ - it.x();
     it.curvature = 0;
