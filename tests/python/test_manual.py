@@ -10,7 +10,7 @@ PAGES = [p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if "```python"
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for framework in re.findall(r"^import (jax|casadi|skfem)$", page.read_text(), re.M):
+    for framework in re.findall(r"^import (jax|casadi|cvxpy|skfem)\b", page.read_text(), re.M):
         pytest.importorskip(framework)
     names = {}
     for block in re.findall(r"^```python\n(.*?)^```", page.read_text(), re.S | re.M):
