@@ -3,7 +3,6 @@
 
 import argparse
 import statistics
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -15,7 +14,7 @@ import scipy.sparse as sp
 from lqp import sets
 from numpy import inf
 from scipy.optimize import LinearConstraint
-from timing import duration
+from timing import duration, timed
 
 #: The relative difference of the two least values, beyond which one of them is wrong.
 AGREEMENT = 1e-6
@@ -191,15 +190,6 @@ def by_clarabel(case: Case) -> Callable[[], Any]:
     A.eliminate_zeros()
     settings.verbose, settings.max_threads = False, 1
     return lambda: clarabel.DefaultSolver(P, q, A, case.b, case.cones, settings).solve()
-
-
-def timed(solve: Callable[[], Any]) -> tuple[float, Any]:
-    times: list[float] = []
-    while len(times) < 7 and sum(times) < 1:
-        started = time.perf_counter()
-        result = solve()
-        times.append(time.perf_counter() - started)
-    return min(times), result
 
 
 def race(name: str, case: Case) -> float:

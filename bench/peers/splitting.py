@@ -17,7 +17,7 @@ import scipy.sparse as sp
 from numpy import inf
 from pyproximal.optimization import primal, primaldual
 from scipy.optimize import LinearConstraint, linprog
-from timing import duration
+from timing import duration, timed
 
 Program = tuple[Any, Any, Any, Any, Any, Any, Any]
 #: The relative distance from the solution that each solver has to reach.
@@ -26,15 +26,6 @@ ACCURACY = 1e-5
 
 class Reached(Exception):
     pass
-
-
-def timed(solve: Callable[[], Any], repeats: int = 7) -> tuple[float, Any]:
-    times: list[float] = []
-    while len(times) < repeats and sum(times) < 1:
-        started = time.perf_counter()
-        result = solve()
-        times.append(time.perf_counter() - started)
-    return min(times), result
 
 
 def until_near(run: Callable[[Any], Any], solution: Any, limit: float) -> float:

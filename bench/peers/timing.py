@@ -1,11 +1,13 @@
-"""Runs the program bench-peers, and draws its ratios."""
+"""Times solves, here or in the program bench-peers, and draws their ratios."""
 
 import json
 import math
 import subprocess
 import sys
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 from xml.sax.saxutils import escape
 
 LQP = "lqp/0/auto"
@@ -41,6 +43,15 @@ def run(program: str, problem: str, solvers: list[str], limit: int) -> list[Timi
 def best(timings: Iterable[Timing], name: str) -> Timing | None:
     ranked = sorted((t for t in timings if t.solver.startswith(name)), key=lambda t: t.seconds)
     return ranked[0] if ranked else None
+
+
+def timed(solve: Callable[[], Any], repeats: int = 7) -> tuple[float, Any]:
+    times: list[float] = []
+    while len(times) < repeats and sum(times) < 1:
+        started = time.perf_counter()
+        result = solve()
+        times.append(time.perf_counter() - started)
+    return min(times), result
 
 
 def duration(seconds: float) -> str:
